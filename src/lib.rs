@@ -1,0 +1,5 @@
+//! Exact pattern counts in genomes and variation graphs.
+
+mod error;
+
+pub use error::{Error, ErrorKind, Result};
