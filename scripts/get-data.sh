@@ -1,0 +1,88 @@
+#!/usr/bin/env bash
+# Gets the benchmark sets from Debian's example packages, without root.
+#
+#   DIR/bacteria/*.fa   20 real genomes of 5 species
+#   DIR/chrX/chrX.fa    human chromosome X, first 70 Mbp
+#   DIR/clonal/*.fa     100 strains simulated from DIR/ancestor.fa, which is S. aureus COL
+#
+# Sets that DIR already holds are kept, and so are the packages in DIR/debs.
+set -euo pipefail
+
+if (($# == 0)) || [[ $1 == -* ]]; then
+    echo "usage: $0 DIR [bacteria|chrX|clonal]..." >&2
+    exit 2
+fi
+
+scripts=$(cd "$(dirname "$0")" && pwd)
+mkdir -p "$1/debs"
+cd "$1"
+shift
+(($# > 0)) || set -- bacteria chrX clonal
+
+# A set is moved out of here only once it is whole.
+staging=$(mktemp -d staging.XXXXXX)
+trap 'rm -rf "$staging"' EXIT
+docs=$staging/usr/share/doc
+
+fail() {
+    echo "error: $*" >&2
+    exit 1
+}
+
+unpack() {
+    if ! compgen -G "debs/$1_*.deb" >/dev/null; then
+        (cd "$staging" && apt-get download "$1" >&2) ||
+            fail "cannot download $1; run apt-get update, or put its .deb in $PWD/debs"
+        mv "$staging/$1"_*.deb debs/
+    fi
+    local debs=("debs/$1"_*.deb)
+    dpkg -x "${debs[-1]}" "$staging"
+}
+
+get_bacteria() {
+    unpack ragout-examples
+    unpack kleborate-examples
+    local file
+    # awk adds a missing last newline, so that the files can be concatenated.
+    for file in "$docs"/ragout/examples/*/references/*.fasta.gz; do
+        gzip -dc "$file" | awk 1 >"$1/$(basename "$file" .fasta.gz).fa"
+    done
+    for file in "$docs"/kleborate/examples/data/*.fna.xz; do
+        xz -dc "$file" | awk 1 >"$1/$(basename "$file" .fna.xz).fa"
+    done
+}
+
+get_chrX() {
+    unpack smalt-examples
+    gzip -dc "$docs/smalt/test/data/hs37chrXtrunc.fa.gz" >"$1/chrX.fa"
+}
+
+get_clonal() {
+    unpack ragout-examples
+    gzip -dc "$docs/ragout/examples/S.Aureus/references/COL.fasta.gz" >ancestor.fa
+    python3 "$scripts/simulate_strains.py" ancestor.fa 100 >"$1/strains.fa"
+}
+
+check_bases() {
+    local found
+    found=$(grep -hv '^>' "$1"/*.fa | tr -d '\r\n' | wc -c)
+    ((found == $2)) || fail "$PWD/$1 has $found bases, expected $2"
+}
+
+for name in "$@"; do
+    case $name in
+    bacteria) bases=70441962 ;;
+    chrX) bases=69999930 ;;
+    clonal) bases=280947874 ;;
+    *) fail "unknown set $name; expected bacteria, chrX or clonal" ;;
+    esac
+    if [[ -d $name ]]; then
+        check_bases "$name" "$bases"
+    else
+        mkdir "$staging/$name"
+        "get_$name" "$staging/$name"
+        check_bases "$staging/$name" "$bases"
+        mv "$staging/$name" .
+    fi
+    echo "$name: $bases bases" >&2
+done
