@@ -1,0 +1,24 @@
+//! The text that is indexed, and that patterns are drawn from.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+/// Every record in upper case, with N for whatever is not A, C, G or T.
+pub fn read(paths: &[PathBuf]) -> Result<Vec<Vec<u8>>> {
+    let mut records = Vec::new();
+    for path in paths {
+        let name = || path.display().to_string();
+        let mut reader = needletail::parse_fastx_file(path).with_context(name)?;
+        while let Some(record) = reader.next() {
+            records.push(record.with_context(name)?.seq().iter().map(|&b| clean(b)).collect());
+        }
+    }
+    Ok(records)
+}
+
+fn clean(byte: u8) -> u8 {
+    // No short circuit, so that the loop over a record vectorizes.
+    let base = byte.to_ascii_uppercase();
+    if (base == b'A') | (base == b'C') | (base == b'G') | (base == b'T') { base } else { b'N' }
+}

@@ -1,0 +1,67 @@
+//! The timing loop. `scripts/timer` compiles this same file, so that every index is timed alike.
+
+use std::hint::black_box;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Instant;
+use std::{fs, io};
+
+/// An index and the patterns to put to it.
+#[derive(clap::Args)]
+pub struct Job {
+    pub index: PathBuf,
+    /// Files of one pattern a line
+    #[arg(required = true)]
+    patterns: Vec<PathBuf>,
+    /// Timed passes, of which the median is printed
+    #[arg(long, default_value = "3")]
+    repeats: NonZeroUsize,
+    /// Cut each file into this many slices, and give each pass only the next one
+    #[arg(long, default_value = "1")]
+    slices: NonZeroUsize,
+}
+
+impl Job {
+    /// Prints a JSON line for each pattern file. Its totals are those of the first pass.
+    pub fn time(&self, mut search: impl FnMut(&[&[u8]]) -> Vec<u64>) -> io::Result<()> {
+        for path in &self.patterns {
+            let failure = |why: String| io::Error::other(format!("{}: {why}", path.display()));
+            let text = fs::read(path).map_err(|error| failure(error.to_string()))?;
+            let patterns: Vec<_> = text.split(|&b| b == b'\n').filter(|p| !p.is_empty()).collect();
+            if patterns.is_empty() {
+                return Err(failure("no patterns".into()));
+            }
+
+            let slices = patterns.chunks(patterns.len().div_ceil(self.slices.get()));
+            let mut first_counts = None;
+            let mut times = Vec::new();
+            for slice in slices.cycle().take(self.repeats.get()) {
+                let start = Instant::now();
+                let counts = black_box(search(slice));
+                times.push(start.elapsed().as_nanos() as f64 / slice.len() as f64);
+                first_counts.get_or_insert(counts);
+            }
+
+            let counts = first_counts.unwrap_or_default();
+            let line = serde_json::json!({
+                "file": path.to_string_lossy(),
+                "patterns": counts.len(),
+                "found": counts.iter().filter(|&&count| count > 0).count(),
+                "total": counts.iter().sum::<u64>(),
+                // Shows counts that went to the wrong patterns, which the total cannot.
+                "checksum": counts.iter().zip(1..).fold(0u64, |sum, (count, number)| {
+                    sum.wrapping_add(count.wrapping_mul(number))
+                }),
+                "ns": median(times),
+            });
+            println!("{line}");
+        }
+        Ok(())
+    }
+}
+
+/// The median of at least one value.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+}
