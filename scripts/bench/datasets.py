@@ -1,0 +1,59 @@
+"""The sets of genomes, as plain FASTA so that no tool's time includes decompression."""
+
+import gzip
+import lzma
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from .commands import ROOT, SCRIPTS, BenchmarkError, log, run
+
+STANDARD = ["bacteria", "chrX", "clonal"]
+NAMES = [*STANDARD, "sample"]
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    files: tuple[Path, ...]
+
+    def bases(self) -> int:
+        total = 0
+        for path in self.files:
+            with path.open("rb") as file:
+                total += sum(len(line.rstrip()) for line in file if not line.startswith(b">"))
+        return total
+
+
+def named(name: str, work: Path) -> Dataset:
+    if name == "sample":
+        return Dataset(name, (ROOT / "data" / "genomes.fa",))
+    log(f"getting {name}")
+    run([SCRIPTS / "get-data.sh", work, name])
+    return Dataset(name, tuple(sorted((work / name).glob("*.fa"))))
+
+
+def custom(paths: list[Path], scratch: Path) -> Dataset:
+    files = []
+    for number, path in enumerate(paths):
+        plain = path.resolve()
+        if path.suffix in (".gz", ".xz"):
+            plain = scratch / f"custom{number}.fa"
+            packed = gzip.open(path) if path.suffix == ".gz" else lzma.open(path)  # noqa: SIM115
+            try:
+                with packed, plain.open("wb") as file:
+                    shutil.copyfileobj(packed, file)
+            except (EOFError, gzip.BadGzipFile, lzma.LZMAError) as error:
+                raise BenchmarkError(f"{path}: {error}") from error
+        with plain.open("rb") as start:
+            if start.read(1) != b">":
+                raise BenchmarkError(f"{path}: expected FASTA, plain or named .gz or .xz")
+        files.append(plain)
+    return Dataset("custom", tuple(files))
+
+
+def simulated(strains: int, work: Path, scratch: Path) -> Dataset:
+    named("clonal", work)  # Brings the ancestor.
+    path = scratch / f"strains{strains}.fa"
+    run([SCRIPTS / "simulate_strains.py", work / "ancestor.fa", strains], into=path)
+    return Dataset(path.stem, (path,))

@@ -1,0 +1,48 @@
+"""The hardware and the versions behind a run."""
+
+import os
+import platform
+import re
+import tomllib
+from pathlib import Path
+
+from .commands import ROOT, SCRIPTS, BenchmarkError, run
+from .tools import CRATES, OURS
+
+
+def first_match(pattern: str, text: str) -> str:
+    match = re.search(pattern, text)
+    return match[1] if match else "unknown"
+
+
+def system_fact(pattern: str, path: str) -> str:
+    return first_match(pattern, Path(path).read_text() if Path(path).exists() else "")
+
+
+def locked_version(crate: str, package: Path) -> str:
+    locked = tomllib.loads((package / "Cargo.lock").read_text())["package"]
+    return str(next(entry["version"] for entry in locked if entry["name"] == crate))
+
+
+def version(tool: str) -> str:
+    if tool in CRATES:
+        return locked_version(tool, SCRIPTS / "peers")
+    if tool != OURS:
+        return first_match(r"(\d+\.\d+\.\d+)", run([tool, "--version"]))
+    try:
+        commit = run(["git", "-C", ROOT, "describe", "--always", "--dirty"]).strip()
+    except (BenchmarkError, OSError):
+        commit = "no commit"
+    return f"{locked_version(OURS, ROOT)} ({commit})"
+
+
+def describe(tools: list[str]) -> dict[str, str]:
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return {
+        "CPU": system_fact(r"model name\s*: (.*)", "/proc/cpuinfo"),
+        "cores": str(len(os.sched_getaffinity(0))),
+        "memory": f"{memory / 1e9:.0f} GB",
+        "huge pages": system_fact(r"\[(\w+)\]", "/sys/kernel/mm/transparent_hugepage/enabled"),
+        "system": f"{platform.system()} {platform.release()}",
+        "rustc": run(["rustc", "--version"]).split()[1],
+    } | {tool: version(tool) for tool in tools}

@@ -1,0 +1,26 @@
+"""results.md and the plot, drawn from all the stored results."""
+
+from pathlib import Path
+
+from . import plot
+from .markdown import table
+from .results import Results
+from .sections import SECTIONS
+
+
+def write(results: Results, out: Path) -> None:
+    blocks = ["# Benchmark results"]
+    if plot.draw(results, out / "results"):
+        blocks.append("![Query time, build time, peak memory and index size](results.svg)")
+    sizes = ([name, f"{bases:,}"] for name, bases in results.bases.items())
+    blocks.append(table(["Set", "Bases"], sizes))
+    for name, section in SECTIONS.items():
+        if rows := results.sections.get(name):
+            blocks += [f"## {name.capitalize()}", *section.report(rows)]
+
+    blocks.append("## Hardware and versions")
+    for run, environment in results.runs_in_use().items():
+        names = [name for name, rows in results.sections.items() if any(r.run == run for r in rows)]
+        facts = "; ".join(f"{key} {value}" for key, value in environment.items())
+        blocks.append(f"{run} ({', '.join(names)}): {facts}.")
+    (out / "results.md").write_text("\n\n".join(blocks) + "\n")

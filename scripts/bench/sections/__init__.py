@@ -1,0 +1,24 @@
+"""The sections, in the order in which they run. To add one, write a module and list it here."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from ..context import Context
+from ..results import Row
+from . import build, process, query, scaling
+
+
+class Section(Protocol):
+    def measure(self, context: Context) -> Iterator[Row]:
+        """Yield the figures for the chosen sets and tools."""
+
+    def report(self, rows: list[Row]) -> Iterator[str]:
+        """Yield Markdown blocks for all the section's rows, those of earlier runs too."""
+
+
+SECTIONS: dict[str, Section] = {
+    "build": build,
+    "query": query,
+    "process": process,
+    "scaling": scaling,
+}

@@ -1,0 +1,73 @@
+"""The whole `wdet-index query` process, against the search alone."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..commands import BenchmarkError, Command, log, run
+from ..context import Context
+from ..datasets import Dataset
+from ..markdown import number, table
+from ..results import Row
+from ..tools import OURS, K
+
+PATTERN_FACTOR = 5
+LATENCY_REPEATS = 21
+
+# Each line of the table: a time, or the ratio of two.
+LINES = [
+    ("Search alone, in memory (s)", "search", None),
+    ("Process, forward, 1 thread (s)", "forward", None),
+    ("Process, both strands, 1 thread (s)", "both", None),
+    ("Process, forward, 2 threads (s)", "two_threads", None),
+    ("Process, a single pattern (s)", "single", None),
+    ("Process / search alone", "forward", "search"),
+    ("Both strands / forward", "both", "forward"),
+    ("Speed-up on 2 threads", "forward", "two_threads"),
+]
+
+
+def measure_set(context: Context, dataset: Dataset) -> dict[str, float]:
+    count = PATTERN_FACTOR * context.pattern_count
+    many = context.patterns(dataset, "present", K, count)
+    single = context.patterns(dataset, "present", K, 1)
+    index = context.index(OURS, dataset).path
+
+    def query(patterns: Path, strand: str, threads: int) -> Command:
+        options: Command = ["-i", index, "-t", threads, "--strand", strand]
+        return [context.programs.product, "query", patterns, *options]
+
+    def seconds(command: Command, repeats: int = context.repeats) -> float:
+        return context.programs.measure(command, repeats)["seconds"]
+
+    [search] = context.search(OURS, dataset, [many], context.repeats)
+    output = context.scratch / "counts.tsv"
+    run(query(many, "forward", 2), into=output)
+    with output.open("rb") as lines:
+        total = sum(int(line.rpartition(b"\t")[2]) for line in lines)
+    if total != search["total"]:
+        raise BenchmarkError(f"{dataset.name}: query counts {total}, the library {search['total']}")
+
+    return {
+        "patterns": count,
+        "search": search["ns"] * count / 1e9,
+        "forward": seconds(query(many, "forward", 1)),
+        "both": seconds(query(many, "both", 1)),
+        "two_threads": seconds(query(many, "forward", 2)),
+        "single": seconds(query(single, "both", 1), LATENCY_REPEATS),
+    }
+
+
+def measure(context: Context) -> Iterator[Row]:
+    if OURS in context.tools:
+        for dataset in context.datasets:
+            log(f"{dataset.name}: timing the query process")
+            yield Row(dataset.name, OURS, "", measure_set(context, dataset))
+
+
+def report(rows: list[Row]) -> Iterator[str]:
+    yield f"`wdet-index query` on present {K}-mers, with warm files and its output discarded."
+    lines = [[f"{K}-mers", *(f"{row.values['patterns']:,}" for row in rows)]]
+    for title, time, base in LINES:
+        figures = (row.values[time] / (row.values[base] if base else 1) for row in rows)
+        lines.append([title, *map(number, figures)])
+    yield table(["", *(row.dataset for row in rows)], lines)

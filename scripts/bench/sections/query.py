@@ -1,0 +1,105 @@
+"""Time for each pattern, by length, present and absent."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from .. import agreement, kmer_counters
+from ..commands import Command, json_lines, log
+from ..context import Context, Kind
+from ..datasets import Dataset
+from ..markdown import number, pivot
+from ..results import Row
+from ..tools import COUNT_ONLY, KMER_COUNTERS, LIMIT, NAMES, OURS, K
+
+LENGTHS = [12, K, 150, 1000]
+KINDS: list[Kind] = ["present", "absent"]
+CASES = {f"{length} {kind}": (length, kind) for kind in KINDS for length in LENGTHS}
+
+# Each timed pass of a slow tool takes the next of this many slices of the patterns.
+SLICES = {"genedex": 10, "sbwt": 4}
+
+
+def cases_of(tool: str) -> list[str]:
+    kmers_only = tool == "sbwt" or tool in KMER_COUNTERS
+    return [case for case, (length, _) in CASES.items() if length == K or not kmers_only]
+
+
+def draw(context: Context, dataset: Dataset, case: str) -> Path:
+    length, kind = CASES[case]
+    count = context.pattern_count if length < 1000 else max(context.pattern_count // 10, 1)
+    return context.patterns(dataset, kind, length, count)
+
+
+def answer(context: Context, tool: str, dataset: Dataset) -> dict[str, dict[str, float]]:
+    """A tool's totals over every pattern of each case."""
+    files = [draw(context, dataset, case) for case in cases_of(tool)]
+    if tool in KMER_COUNTERS:
+        totals = [kmer_counters.search(context, tool, dataset, file) for file in files]
+    else:
+        totals = context.search(tool, dataset, files, 1)
+    return dict(zip(cases_of(tool), totals, strict=True))
+
+
+def measure_set(context: Context, dataset: Dataset) -> Iterator[Row]:
+    log(f"{dataset.name}: comparing counts")
+    answers = {tool: answer(context, tool, dataset) for tool in context.tools}
+    compared = {
+        case: agreement.check(
+            f"{dataset.name}, {case}",
+            {tool: cases[case] for tool, cases in answers.items() if case in cases},
+        )
+        for case in CASES
+    }
+
+    for tool, cases in answers.items():
+        log(f"{dataset.name}: timing {tool}")
+        if tool in KMER_COUNTERS:
+            timed = list(cases.values())
+        else:
+            files = [draw(context, dataset, case) for case in cases]
+            slices = SLICES.get(tool, 1)
+            timed = context.search(tool, dataset, files, context.repeats, "--slices", slices)
+        for (case, totals), timing in zip(cases.items(), timed, strict=True):
+            values = {key: totals[key] for key in ("patterns", "found", "total")}
+            values |= {"ns": timing["ns"], "checked": tool in compared[case]}
+            yield Row(dataset.name, tool, case, values)
+
+
+def measure(context: Context) -> Iterator[Row]:
+    for dataset in context.datasets:
+        yield from measure_set(context, dataset)
+        if OURS in context.tools:
+            size = int(context.index(COUNT_ONLY, dataset).cost["bytes"])
+            options: Command = ["--bytes", size, "--repeats", context.repeats]
+            [limit] = json_lines([context.programs.peers, "limit", *options])
+            yield Row(dataset.name, LIMIT, f"{K} present", limit)
+
+
+def label(row: Row) -> str:
+    return f"{row.tool} (command line)" if row.tool in KMER_COUNTERS else row.tool
+
+
+def cell(row: Row) -> str:
+    return number(row.values["ns"]) + ("" if row.values.get("checked", True) else "†")
+
+
+def report(rows: list[Row]) -> Iterator[str]:
+    yield (
+        "Nanoseconds for each pattern, by its length: forward strand, one thread, in memory, the"
+        " median pass. Present patterns are drawn from the text. Absent ones are random, so many of"
+        " the 12-mers do occur. The quadrank, genedex and sbwt crates are compiled for this CPU and"
+        " given huge pages; wdet-index is a default release build."
+    )
+    yield (
+        "kmc and jellyfish are timed once through their command lines, reading and writing"
+        " included; kmc counts the patterns and intersects the two databases, on two threads. The"
+        f" {LIMIT} is 23 dependent, prefetched reads of random cache lines, in an array the size of"
+        " the `--count-only` index."
+    )
+    if not all(row.values.get("checked", True) for row in rows):
+        yield "† The run had no exact tool to check these counts against."
+    tools, cases = [*NAMES, LIMIT], list(CASES)
+    rows = sorted(rows, key=lambda r: (r.dataset, tools.index(r.tool), cases.index(r.case)))
+    for dataset in dict.fromkeys(row.dataset for row in rows):
+        own = [row for row in rows if row.dataset == dataset]
+        yield pivot(dataset, own, label, lambda row: row.case, cell)
