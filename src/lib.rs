@@ -1,5 +1,6 @@
 //! Exact pattern counts in genomes and variation graphs.
 
 mod error;
+mod input;
 
 pub use error::{Error, ErrorKind, Result};
