@@ -4,10 +4,15 @@
 
 mod decompress;
 mod encoding;
+mod fastx;
 mod format;
+mod letters;
+mod scan;
+mod sequences;
 mod text;
 mod warnings;
 
 pub(crate) use format::Format;
+pub(crate) use sequences::{Record, SequenceReader};
 pub(crate) use text::Text;
 pub(crate) use warnings::{Warnings, place, quote};
