@@ -2,17 +2,24 @@
 //!
 //! Every reader starts from a [`Text`], which hides compression, encoding and line ends.
 
+mod block;
+mod cells;
 mod decompress;
 mod encoding;
 mod fastx;
 mod format;
+mod layout;
 mod letters;
+mod patterns;
 mod scan;
 mod sequences;
+mod table;
 mod text;
 mod warnings;
 
+pub(crate) use block::Block;
 pub(crate) use format::Format;
+pub(crate) use patterns::PatternReader;
 pub(crate) use sequences::{Record, SequenceReader};
 pub(crate) use text::Text;
 pub(crate) use warnings::{Warnings, place, quote};
