@@ -21,5 +21,5 @@ pub(crate) use block::Block;
 pub(crate) use format::Format;
 pub(crate) use patterns::PatternReader;
 pub(crate) use sequences::{Record, SequenceReader};
-pub(crate) use text::Text;
+pub(crate) use text::{Text, stem};
 pub(crate) use warnings::{Warnings, place, quote};

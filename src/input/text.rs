@@ -1,5 +1,6 @@
 //! A stream of plain text from any file or pipe.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
@@ -13,6 +14,15 @@ const BOM: &[u8] = b"\xef\xbb\xbf";
 
 /// The size of one read: small enough to be parsed while still in the cache.
 const READ: usize = 1 << 16;
+
+/// A file's name without its folder, its compression's extension and its format's.
+pub(crate) fn stem(path: &Path) -> &OsStr {
+    const COMPRESSED: [&str; 6] = ["gz", "bgz", "bz2", "xz", "zst", "zstd"];
+    let compressed =
+        path.extension().is_some_and(|own| COMPRESSED.iter().any(|e| own.eq_ignore_ascii_case(e)));
+    let plain = if compressed { path.file_stem().map_or(path, Path::new) } else { path };
+    plain.file_stem().unwrap_or(path.as_os_str())
+}
 
 /// Decompressed 8-bit text whose lines end in `\n`, with no byte-order marks.
 ///

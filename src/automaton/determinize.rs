@@ -1,0 +1,75 @@
+//! The main loop of Bille, Gørtz, Pérez-López and Tarnow, "Tighter Bounds for Wheeler
+//! Determinization": a powerset construction in which every subset is an interval.
+
+use std::collections::VecDeque;
+
+use super::interval::{DfaStates, Interval, IntervalSet};
+use crate::succinct::cpu::Cpu;
+use crate::{Error, Result};
+
+/// Intervals taken off the queue together, so that their cache misses overlap.
+const BATCH: usize = 64;
+
+/// Finds the edges that leave an interval of a Wheeler NFA whose start state is 0.
+pub(crate) trait EdgeDiscovery {
+    /// The number of states of the NFA.
+    fn states(&self) -> u32;
+
+    /// Starts to load what [`discover`](Self::discover) will read first.
+    fn prefetch(&self, from: Interval);
+
+    /// Calls `found` once for each label on an edge out of `from`, in any order, with the states
+    /// that those edges reach.
+    fn discover(&mut self, from: Interval, found: impl FnMut(u32, Interval));
+}
+
+/// The states of the Wheeler determinization, and the number of its edges.
+///
+/// Edges are not kept: discovering them again state by state gives them in Wheeler order, and
+/// reads memory in order too.
+pub(crate) fn determinize(nfa: &mut impl EdgeDiscovery) -> Result<(DfaStates, u64)> {
+    let mut seen = IntervalSet::new(nfa.states());
+    let (mut states, mut edges) = (0u64, 0u64);
+    Cpu::best().run(
+        #[inline(always)]
+        || {
+            let mut queue = VecDeque::new();
+            let mut heads = vec![Interval::single(0)];
+            let mut batch = Vec::with_capacity(BATCH);
+            while !(heads.is_empty() && batch.is_empty()) {
+                // A head waits one round for its bit, and a state one round for its edges.
+                for head in heads.drain(..) {
+                    if seen.insert(head) {
+                        if queue.len() < BATCH {
+                            nfa.prefetch(head);
+                        }
+                        queue.push_back(head);
+                    }
+                }
+                batch.clear();
+                batch.extend(queue.drain(..queue.len().min(BATCH)));
+                for (at, &state) in batch.iter().enumerate() {
+                    if let Some(&later) = queue.get(at) {
+                        nfa.prefetch(later);
+                    }
+                    nfa.discover(
+                        state,
+                        #[inline(always)]
+                        |_, head| {
+                            seen.prefetch(head);
+                            heads.push(head);
+                        },
+                    );
+                }
+                states += batch.len() as u64;
+                edges += heads.len() as u64;
+            }
+        },
+    );
+    if states >= u32::MAX.into() {
+        return Err(Error::limit(format!(
+            "the DFA has {states} states, and the limit is 2^32 - 2"
+        )));
+    }
+    Ok((seen.into_sorted(), edges))
+}

@@ -1,0 +1,53 @@
+//! Writes automata as DOT, one statement a line.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use crate::Result;
+
+/// `text` as a DOT identifier: as it is if that is one, and otherwise in quotes.
+///
+/// A backslash is doubled and a line break becomes `\n`, which is how Graphviz shows them as they
+/// are, and how our reader takes them back.
+pub(crate) fn quoted(text: &[u8]) -> Cow<'_, [u8]> {
+    const KEYWORDS: [&[u8]; 6] = [b"node", b"edge", b"graph", b"digraph", b"subgraph", b"strict"];
+    let digits = text.strip_prefix(b"-").unwrap_or(text);
+    let is_number = !digits.is_empty() && digits.iter().all(u8::is_ascii_digit);
+    let is_word = text.first().is_some_and(|first| !first.is_ascii_digit())
+        && text.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && !KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(text));
+    if is_number || is_word {
+        return text.into();
+    }
+    let mut quoted = vec![b'"'];
+    for &byte in text {
+        match byte {
+            b'"' | b'\\' => quoted.extend([b'\\', byte]),
+            b'\n' => quoted.extend(b"\\n"),
+            b'\r' => quoted.extend(b"\\r"),
+            _ => quoted.push(byte),
+        }
+    }
+    quoted.push(b'"');
+    quoted.into()
+}
+
+pub(crate) struct DotWriter<W>(W);
+
+impl<W: Write> DotWriter<W> {
+    pub(crate) fn new(mut out: W) -> Result<Self> {
+        out.write_all(b"digraph {\n")?;
+        Ok(Self(out))
+    }
+
+    pub(crate) fn edge(&mut self, tail: u32, head: u32, label: &[u8]) -> Result<()> {
+        let (mut first, mut second) = (itoa::Buffer::new(), itoa::Buffer::new());
+        let (tail, head) = (first.format(tail).as_bytes(), second.format(head).as_bytes());
+        let pieces = [tail, b" -> ", head, b" [label=", &quoted(label), b"];\n"];
+        Ok(pieces.into_iter().try_for_each(|piece| self.0.write_all(piece))?)
+    }
+
+    pub(crate) fn finish(mut self) -> Result<()> {
+        Ok(self.0.write_all(b"}\n")?)
+    }
+}

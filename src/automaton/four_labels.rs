@@ -1,0 +1,240 @@
+//! A Wheeler NFA over at most four labels, such as DNA, whose edge discovery is four ranks.
+//!
+//! List a label's edges by tail and then head. Heads then ascend, and each head is *opened* by
+//! the first edge that enters it, so the heads reached from an interval follow from the number
+//! opened before each of its ends. A *regular* state opens at most one head for each label and
+//! has no other edge: one byte. Any other state takes 32 bytes more.
+
+use super::determinize::EdgeDiscovery;
+use super::interval::Interval;
+use crate::succinct::bits::{gather_bit, ones};
+use crate::succinct::cpu::{huge_vec, prefetch};
+
+/// The edges of one state, by label.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct EdgeSet(u8);
+
+impl EdgeSet {
+    /// `opening` has a bit for each label whose edges open a head, `sharing` for each label with
+    /// an edge to a head that an earlier state opened.
+    #[inline(always)]
+    pub(crate) fn new(opening: u8, sharing: u8) -> Self {
+        Self(opening | sharing << 4)
+    }
+
+    #[inline(always)]
+    pub(crate) fn opening(self) -> u8 {
+        self.0 & 15
+    }
+
+    #[inline(always)]
+    pub(crate) fn sharing(self) -> u8 {
+        self.0 >> 4
+    }
+}
+
+/// A state that opens several heads with one label.
+#[derive(Clone, Copy)]
+pub(crate) struct Fan {
+    pub(crate) state: u32,
+    /// The heads that it opens with each label, beyond the first.
+    pub(crate) more: [u32; 4],
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+struct Block {
+    opening: [u64; 4],
+    /// The next head that each label opens.
+    next_head: [u32; 4],
+    irregular: u64,
+    irregular_before: u32,
+    has_fan: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Irregular {
+    /// The [`Fan::more`] of all earlier states, summed.
+    more_before: [u32; 4],
+    /// The first state from this one on that shares a head, for each label.
+    next_sharing: [u32; 4],
+}
+
+pub(crate) struct FourLabelNfa {
+    states: u32,
+    edges: u64,
+    blocks: Vec<Block>,
+    irregular: Vec<Irregular>,
+}
+
+impl FourLabelNfa {
+    /// Takes the `states` edge sets in pieces, each freed once it is read, and the fans in order.
+    pub(crate) fn new(
+        states: u32,
+        pieces: impl IntoIterator<Item = Vec<EdgeSet>>,
+        mut fans: &[Fan],
+    ) -> Self {
+        let blocks = huge_vec(states as usize / 64 + 1);
+        let mut nfa = Self { states, edges: 0, blocks, irregular: Vec::new() };
+        let (mut opened, mut more) = ([0; 4], [0; 4]);
+        let (mut sets, mut filled) = ([EdgeSet::default(); 64], 0);
+        for piece in pieces {
+            let mut rest = &piece[..];
+            while !rest.is_empty() {
+                let (taken, other) = rest.split_at(rest.len().min(64 - filled));
+                sets[filled..][..taken.len()].copy_from_slice(taken);
+                (rest, filled) = (other, (filled + taken.len()) % 64);
+                if filled == 0 {
+                    nfa.push_block(&sets, &mut fans, &mut opened, &mut more);
+                }
+            }
+        }
+        sets[filled..].fill(EdgeSet::default());
+        nfa.push_block(&sets, &mut fans, &mut opened, &mut more);
+        nfa.irregular.push(Irregular { more_before: more, next_sharing: [u32::MAX; 4] });
+        for at in (1..nfa.irregular.len()).rev() {
+            let later = nfa.irregular[at].next_sharing;
+            let next = &mut nfa.irregular[at - 1].next_sharing;
+            *next = std::array::from_fn(|label| next[label].min(later[label]));
+        }
+        let mut first_head = 1;
+        for label in 0..4 {
+            nfa.blocks.iter_mut().for_each(|block| block.next_head[label] += first_head);
+            first_head += opened[label];
+        }
+        assert_eq!(first_head, states, "every state but the start must be opened once");
+        nfa.edges += u64::from(states - 1);
+        nfa
+    }
+
+    fn push_block(
+        &mut self,
+        sets: &[EdgeSet; 64],
+        fans: &mut &[Fan],
+        opened: &mut [u32; 4],
+        more: &mut [u32; 4],
+    ) {
+        let first = self.blocks.len() * 64;
+        let planes = bit_planes(&sets.map(|set| set.0));
+        let own = fans.iter().take_while(|fan| (fan.state as usize) < first + 64);
+        let fanning = own.fold(0, |word, fan| word | 1 << (fan.state % 64));
+        let block = Block {
+            opening: [planes[0], planes[1], planes[2], planes[3]],
+            next_head: *opened,
+            irregular: planes[4] | planes[5] | planes[6] | planes[7] | fanning,
+            irregular_before: self.irregular.len() as u32,
+            has_fan: fanning != 0,
+        };
+        for at in ones(block.irregular) {
+            let (state, sharing) = (first as u32 + at, sets[at as usize].sharing());
+            let next_sharing =
+                std::array::from_fn(
+                    |label| if sharing >> label & 1 == 1 { state } else { u32::MAX },
+                );
+            self.irregular.push(Irregular { more_before: *more, next_sharing });
+            self.edges += u64::from(sharing.count_ones());
+            if fanning >> at & 1 == 1
+                && let Some(fan) = fans.split_off_first()
+            {
+                for label in 0..4 {
+                    more[label] += fan.more[label];
+                    opened[label] += fan.more[label];
+                }
+            }
+        }
+        (0..4).for_each(|label| opened[label] += planes[label].count_ones());
+        self.blocks.push(block);
+    }
+
+    pub(crate) fn edges(&self) -> u64 {
+        self.edges
+    }
+
+    /// The record of the first irregular state from `state` on.
+    #[inline(always)]
+    fn irregular_from(&self, state: u32) -> &Irregular {
+        let block = &self.blocks[state as usize / 64];
+        let within = (block.irregular & !(u64::MAX << (state % 64))).count_ones();
+        &self.irregular[(block.irregular_before + within) as usize]
+    }
+
+    /// The next head that `label` opens, from `state` on.
+    #[inline(always)]
+    fn next_head(&self, state: u32, label: usize) -> u32 {
+        let block = &self.blocks[state as usize / 64];
+        let head = block.next_head[label]
+            + (block.opening[label] & !(u64::MAX << (state % 64))).count_ones();
+        if !block.has_fan {
+            return head;
+        }
+        let before_block = self.irregular[block.irregular_before as usize].more_before[label];
+        head + (self.irregular_from(state).more_before[label] - before_block)
+    }
+
+    /// The states that `label` reaches from an interval, and whether an earlier state opened the
+    /// first of them.
+    #[inline(always)]
+    pub(crate) fn follow(&self, from: Interval, label: usize) -> Option<(Interval, bool)> {
+        let (start, end) = (self.next_head(from.start, label), self.next_head(from.end, label));
+        let sharer = self.irregular_from(from.start).next_sharing[label];
+        let shared = sharer < from.end && self.next_head(sharer, label) == start;
+        let start = start - u32::from(shared);
+        (start < end).then_some((Interval { start, end }, shared))
+    }
+
+    /// The labels out of `from` if it is one regular state.
+    #[inline(always)]
+    fn regular_labels(&self, from: Interval) -> Option<u8> {
+        let (block, at) = (&self.blocks[from.start as usize / 64], from.start % 64);
+        let label = |label: usize| ((block.opening[label] >> at & 1) as u8) << label;
+        (from.len() == 1 && block.irregular >> at & 1 == 0)
+            .then(|| label(0) | label(1) | label(2) | label(3))
+    }
+
+    /// The edges of the DFA state `from`, in a DFA whose intervals are disjoint. There, two edges
+    /// have the same head exactly if their NFA edges do.
+    #[inline(always)]
+    pub(crate) fn dfa_edges(&self, from: Interval) -> EdgeSet {
+        if let Some(labels) = self.regular_labels(from) {
+            return EdgeSet::new(labels, 0);
+        }
+        (0..4).fold(EdgeSet::default(), |set, label| match self.follow(from, label) {
+            Some((_, true)) => EdgeSet::new(set.opening(), set.sharing() | 1 << label),
+            Some((_, false)) => EdgeSet::new(set.opening() | 1 << label, set.sharing()),
+            None => set,
+        })
+    }
+}
+
+impl EdgeDiscovery for FourLabelNfa {
+    fn states(&self) -> u32 {
+        self.states
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, from: Interval) {
+        prefetch(&self.blocks, from.start as usize / 64);
+    }
+
+    #[inline(always)]
+    fn discover(&mut self, from: Interval, mut found: impl FnMut(u32, Interval)) {
+        if let Some(labels) = self.regular_labels(from) {
+            for label in ones(labels.into()) {
+                found(label, Interval::single(self.next_head(from.start, label as usize % 4)));
+            }
+            return;
+        }
+        for label in 0..4 {
+            if let Some((heads, _)) = self.follow(from, label as usize) {
+                found(label, heads);
+            }
+        }
+    }
+}
+
+/// Transposes 64 bytes: word j holds bit j of each.
+fn bit_planes(bytes: &[u8; 64]) -> [u64; 8] {
+    let words: [u64; 8] = bytemuck::cast(*bytes);
+    std::array::from_fn(|bit| u64::from_le_bytes(words.map(|word| gather_bit(word, bit))))
+}

@@ -1,0 +1,109 @@
+//! Intervals of NFA states, and the paper's `min + max` bit set over them.
+
+use crate::succinct::bits::{Bits, RankedBits, ones};
+
+/// The NFA states `start..end` that one DFA state stands for, as Wheeler ranks. Never empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Interval {
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Interval {
+    #[inline(always)]
+    pub(crate) fn single(state: u32) -> Self {
+        Self { start: state, end: state + 1 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(self) -> u32 {
+        self.end - self.start
+    }
+
+    /// `min + max`. Among a DFA's intervals both ends ascend together, so this tells them apart
+    /// and puts them in Wheeler order (the paper's Lemma 1).
+    #[inline(always)]
+    fn key(self) -> usize {
+        self.start as usize + self.end as usize - 1
+    }
+}
+
+/// A set of the intervals of one DFA, in 2n bits and a list of those wider than one state.
+pub(super) struct IntervalSet {
+    nfa_states: usize,
+    keys: Bits,
+    wide: Vec<Interval>,
+}
+
+impl IntervalSet {
+    pub(super) fn new(nfa_states: u32) -> Self {
+        let nfa_states = nfa_states as usize;
+        Self { nfa_states, keys: Bits::zeros(2 * nfa_states), wide: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, interval: Interval) {
+        self.keys.prefetch(interval.key());
+    }
+
+    /// Adds an interval, and tells whether it is new.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, interval: Interval) -> bool {
+        let new = self.keys.insert(interval.key());
+        if interval.len() > 1 && new {
+            self.wide.push(interval);
+        }
+        new
+    }
+
+    /// Puts the wide intervals in order by the ranks of their keys, so no sort is needed.
+    pub(super) fn into_sorted(self) -> DfaStates {
+        let places = RankedBits::from_ones(2 * self.nfa_states, self.wide.iter().map(|i| i.key()));
+        let mut wide = self.wide.clone();
+        for interval in self.wide {
+            wide[places.rank(interval.key())] = interval;
+        }
+        DfaStates { keys: self.keys.ranked(), wide }
+    }
+}
+
+/// The states of a DFA in Wheeler order.
+pub(crate) struct DfaStates {
+    keys: RankedBits<'static>,
+    wide: Vec<Interval>,
+}
+
+impl DfaStates {
+    pub(crate) fn len(&self) -> usize {
+        self.keys.count_ones()
+    }
+
+    /// The Wheeler rank of the state that is `interval`.
+    #[inline(always)]
+    pub(crate) fn rank(&self, interval: Interval) -> u32 {
+        self.keys.rank(interval.key()) as u32
+    }
+
+    /// The states that stand for several NFA states, in order.
+    pub(crate) fn wide(&self) -> &[Interval] {
+        &self.wide
+    }
+
+    /// Calls `visit` with each state in order.
+    #[inline(always)]
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(Interval)) {
+        let mut wide = &self.wide[..];
+        for (at, word) in self.keys.words().enumerate() {
+            for bit in ones(word) {
+                let key = at * 64 + bit as usize;
+                visit(match wide.first() {
+                    Some(&interval) if interval.key() == key => {
+                        wide = &wide[1..];
+                        interval
+                    }
+                    _ => Interval::single((key / 2) as u32),
+                });
+            }
+        }
+    }
+}

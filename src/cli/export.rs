@@ -1,0 +1,35 @@
+//! `wdet-index export`
+
+use super::options::{IndexFiles, OutputFile};
+use crate::Result;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Three lines: O (out-degrees in unary), L (labels) and I (in-degrees in unary)
+    Text,
+    /// A Graphviz graph with states named by Wheeler rank, for up to 100,000 states
+    Dot,
+}
+
+/// Print an index's Wheeler DFA
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wdet-index export --format dot -i small.wdx -o small.dot")]
+pub(super) struct Args {
+    #[command(flatten)]
+    index: IndexFiles,
+    #[command(flatten)]
+    output: OutputFile,
+    /// What to write
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<()> {
+        let index = self.index.open()?;
+        self.output.create(None)?.fill(|out| match self.format {
+            Format::Text => index.export_text(out),
+            Format::Dot => index.export_dot(out),
+        })
+    }
+}

@@ -1,0 +1,64 @@
+//! The command line: one file for each subcommand.
+
+mod build;
+mod export;
+mod options;
+mod output;
+mod pipeline;
+mod process;
+mod query;
+mod stats;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{ErrorKind, Result};
+
+/// Count patterns in genomes and variation graphs, exactly and at any length
+#[derive(Parser)]
+#[command(
+    name = "wdet-index",
+    version,
+    max_term_width = 100,
+    after_help = "Example:\n  wdet-index build genomes.fa\n  wdet-index query patterns.txt"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(build::Args),
+    Query(query::Args),
+    Stats(stats::Args),
+    Verify(verify::Args),
+    Export(export::Args),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Build(args) => args.run(),
+            Self::Query(args) => args.run(),
+            Self::Stats(args) => args.run(),
+            Self::Verify(args) => args.run(),
+            Self::Export(args) => args.run(),
+        }
+    }
+}
+
+/// Runs the program on the process's arguments.
+pub fn run() -> ExitCode {
+    let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };
+    let status = match error.kind() {
+        ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+        ErrorKind::Usage => 2,
+        ErrorKind::NotWheeler => 3,
+        ErrorKind::Io | ErrorKind::Input | ErrorKind::Index | ErrorKind::Limit => 1,
+    };
+    output::tell(format_args!("error: {error}"));
+    ExitCode::from(status)
+}

@@ -1,0 +1,106 @@
+//! Results to stdout or a file, and everything else to stderr.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::index::is_index;
+use crate::{Error, Result};
+
+/// Prints a line to stderr. If that is closed there is nobody to tell.
+pub(super) fn tell(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// A line on stderr, if that is a terminal, that shows the current step until it is dropped.
+pub(super) fn progress() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed:>3} {wide_msg}");
+    let bar = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
+    bar.set_style(style.expect("the template is valid"));
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(150));
+    }
+    bar
+}
+
+/// Where results go. Its errors name it, and nothing is written for sure until it is flushed.
+pub(super) struct Output {
+    name: String,
+    sink: BufWriter<Box<dyn Write + Send>>,
+    pub(super) is_terminal: bool,
+}
+
+impl Output {
+    pub(super) fn stdout() -> Self {
+        let is_terminal = io::IsTerminal::is_terminal(&io::stdout());
+        Self {
+            name: "stdout".into(),
+            sink: BufWriter::with_capacity(1 << 16, Box::new(io::stdout())),
+            is_terminal,
+        }
+    }
+
+    pub(super) fn create(path: Option<&Path>, input: Option<&Path>) -> Result<Self> {
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            return Ok(Self::stdout());
+        };
+        let name = path.display().to_string();
+        let real = |path: &Path| fs::canonicalize(path).ok().filter(|path| path.is_file());
+        if real(path).is_some_and(|path| is_index(&path) || Some(path) == input.and_then(real)) {
+            return Err(Error::input(
+                "this is an index or the input, so it is left alone; name another with -o",
+            )
+            .in_file(name));
+        }
+        let file = File::create(path).map_err(|error| Error::from(error).in_file(&name))?;
+        Ok(Self {
+            name,
+            sink: BufWriter::with_capacity(1 << 16, Box::new(file)),
+            is_terminal: false,
+        })
+    }
+
+    /// Runs `write`, and flushes.
+    pub(super) fn fill(mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        write(&mut self)?;
+        Ok(self.flush()?)
+    }
+}
+
+impl Write for Output {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.sink
+            .write(bytes)
+            .map_err(|error| io::Error::other(Error::from(error).in_file(&self.name)))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush().map_err(|error| io::Error::other(Error::from(error).in_file(&self.name)))
+    }
+}
+
+/// Appends `separator` and a number.
+#[inline(always)]
+pub(super) fn push_number(row: &mut Vec<u8>, separator: u8, number: u64) {
+    if number < 10 {
+        row.extend_from_slice(&[separator, b'0' + number as u8]);
+    } else {
+        row.push(separator);
+        row.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+    }
+}
+
+/// A number with commas between its thousands.
+pub(super) fn grouped(number: u64) -> impl Display {
+    indicatif::HumanCount(number)
+}
+
+/// A size in decimal units.
+pub(super) fn size(bytes: u64) -> impl Display {
+    indicatif::DecimalBytes(bytes)
+}

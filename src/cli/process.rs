@@ -1,0 +1,61 @@
+//! What a long build needs of the operating system.
+
+use crate::index::remove_unfinished_files;
+
+/// Makes an interrupt remove unfinished files, and a file size limit an error like a full disk.
+pub(super) fn clean_up_on_signals() -> std::io::Result<()> {
+    #[cfg(unix)]
+    {
+        use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+        let wanted =
+            [SIGINT, SIGTERM, SIGHUP, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
+        let mut signals = signal_hook::iterator::Signals::new(wanted)?;
+        std::thread::Builder::new().spawn(move || {
+            if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
+                let _no_new_files = remove_unfinished_files();
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        })?;
+    }
+    Ok(())
+}
+
+/// As under `nohup`, where a hang-up must not end the build.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut current: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut current) == 0
+            && current.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+/// Makes large arrays go back to the system when they are freed. Left alone, glibc learns to keep
+/// them, and the peak then passes what the build accounts for.
+pub(super) fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only sets a threshold of the allocator.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 256 << 10);
+    }
+}
+
+/// The most memory that the process has held.
+pub(super) fn peak_memory() -> Option<u64> {
+    // Linux's `getrusage` can give the parent's peak instead, from before the `exec`.
+    if let Ok(status) = std::fs::read_to_string("/proc/self/status") {
+        let kibibytes =
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
+        return Some(kibibytes.trim().parse::<u64>().ok()? << 10);
+    }
+    #[cfg(target_os = "macos")]
+    // SAFETY: zeros are a valid `rusage`, and the call only fills it in.
+    unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        if libc::getrusage(libc::RUSAGE_SELF, &mut usage) == 0 {
+            return usage.ru_maxrss.try_into().ok();
+        }
+    }
+    None
+}

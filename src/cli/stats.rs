@@ -1,0 +1,100 @@
+//! `wdet-index stats`
+
+use std::io::Write;
+
+use serde_json::json;
+
+use super::options::IndexFiles;
+use super::output::{Output, grouped, size};
+use crate::{Kind, Result, Stats};
+
+/// Show what an index holds, and the bytes of each section
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wdet-index stats --json -i genomes.wdx")]
+pub(super) struct Args {
+    #[command(flatten)]
+    index: IndexFiles,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<()> {
+        let stats = self.index.open()?.stats();
+        let text = if self.json {
+            format!("{:#}", as_json(&stats))
+        } else {
+            let sections = stats
+                .sections
+                .iter()
+                .map(|&(name, bytes)| (name, format!("{} bytes", grouped(bytes))));
+            format!("{}\n\n{}", table(&summary(&stats)), table(&sections.collect::<Vec<_>>()))
+        };
+        Output::stdout().fill(|out| Ok(writeln!(out, "{text}")?))
+    }
+}
+
+fn as_json(stats: &Stats) -> serde_json::Value {
+    let sections: serde_json::Map<_, _> =
+        stats.sections.iter().map(|&(name, bytes)| (name.into(), bytes.into())).collect();
+    json!({
+        "kind": stats.kind.to_string(),
+        "count_means": stats.kind.count_means(),
+        "k": stats.k,
+        "parts": stats.parts,
+        "bases": stats.bases,
+        "records": stats.records,
+        "nfa_states": stats.nfa_states,
+        "nfa_edges": stats.nfa_edges,
+        "dfa_states": stats.dfa_states,
+        "dfa_edges": stats.dfa_edges,
+        "contexts_cut_short": stats.contexts_cut_short,
+        "bytes": stats.bytes,
+        "sections": sections,
+    })
+}
+
+/// The rows that `stats`, `build` and `merge` all show.
+pub(super) fn summary(stats: &Stats) -> Vec<(&'static str, String)> {
+    let number = |number| grouped(number).to_string();
+    let automaton = |states, edges| format!("{} states, {} edges", grouped(states), grouped(edges));
+    let mut rows =
+        vec![("kind", stats.kind.to_string()), ("a count is", stats.kind.count_means().into())];
+    if stats.kind != Kind::Automaton {
+        let records = if stats.kind == Kind::Graph { "segments" } else { "records" };
+        rows.extend([
+            ("k", stats.k.to_string()),
+            (records, number(stats.records)),
+            ("bases", number(stats.bases)),
+        ]);
+    }
+    if stats.parts > 1 {
+        rows.push(("parts", format!("{} (states and edges are summed over them)", stats.parts)));
+    }
+    rows.push(("NFA", automaton(stats.nfa_states, stats.nfa_edges)));
+    rows.push(("DFA", automaton(stats.dfa_states, stats.dfa_edges)));
+    if stats.kind == Kind::Graph {
+        let cut = grouped(stats.contexts_cut_short);
+        rows.push((
+            "contexts",
+            format!("{cut} cut short by the work budget, which changes speed only"),
+        ));
+    }
+    if stats.paths > 0 {
+        rows.push((
+            "paths",
+            format!(
+                "{} in the input; build with --paths to count in them alone",
+                grouped(stats.paths)
+            ),
+        ));
+    }
+    rows.push(("index size", size(stats.bytes).to_string()));
+    rows
+}
+
+pub(super) fn table(rows: &[(&str, String)]) -> String {
+    let lines: Vec<_> = rows.iter().map(|(name, value)| format!("{name:<14}{value}")).collect();
+    lines.join("\n")
+}

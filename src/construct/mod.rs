@@ -1,0 +1,3 @@
+//! Makes sorted Wheeler NFAs of users' data.
+
+pub(crate) mod sequences;

@@ -1,0 +1,131 @@
+//! From input files to an index file.
+
+mod memory;
+mod sequence_part;
+mod sequences;
+
+use std::io::Cursor;
+use std::path::Path;
+
+use self::sequences::SequenceParts;
+use super::file::{AtomicFile, Writer};
+use super::{Index, MAX_K};
+use crate::input::{SequenceReader, Text, Warnings};
+use crate::{Error, Result};
+
+/// Told of each step of a build as it starts.
+type Progress = Box<dyn Fn(&str) + Send + Sync>;
+
+/// The options of a build. Work runs on the current rayon pool, and the same input and options
+/// give the same bytes on any number of threads.
+pub struct Builder {
+    k: u32,
+    count_only: bool,
+    max_memory: Option<u64>,
+    progress: Progress,
+}
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self { k: 31, count_only: false, max_memory: None, progress: Box::new(|_| ()) }
+    }
+}
+
+impl Builder {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the order, from 1 to 255; 31 by default. It changes size and speed, never a count.
+    #[must_use]
+    pub fn k(self, k: u32) -> Self {
+        Self { k, ..self }
+    }
+
+    /// Leaves out whatever counting does not need.
+    #[must_use]
+    pub fn count_only(self, count_only: bool) -> Self {
+        Self { count_only, ..self }
+    }
+
+    /// Closes a part whenever the build would need more than `bytes` of memory. The default is
+    /// four fifths of what the machine, or the process's control group, has.
+    #[must_use]
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: Some(bytes), ..self }
+    }
+
+    pub(crate) fn on_progress(self, progress: impl Fn(&str) + Send + Sync + 'static) -> Self {
+        Self { progress: Box::new(progress), ..self }
+    }
+
+    /// Indexes files of one kind (`-` is stdin), and returns the warnings, one for each kind.
+    ///
+    /// `output` appears only once it is whole. It may replace an index, but no other file.
+    pub fn build(
+        &self,
+        inputs: &[impl AsRef<Path>],
+        output: impl AsRef<Path>,
+    ) -> Result<Vec<String>> {
+        let mut file = AtomicFile::for_index(output.as_ref())?;
+        let mut writer = Writer::new(&mut file)?;
+        let warnings =
+            self.write(inputs.iter().map(|path| Text::open(path.as_ref())), &mut writer)?;
+        writer.finish()?;
+        file.persist()?;
+        Ok(warnings.lines())
+    }
+
+    /// Indexes what would be the content of one input file, and keeps the index in memory.
+    pub fn build_in_memory(&self, content: impl Into<Vec<u8>>) -> Result<Index> {
+        let text = Text::from_reader("input", Cursor::new(content.into()));
+        Index::from_bytes(&self.bytes_of([text].into_iter())?)
+    }
+
+    pub(super) fn bytes_of(&self, texts: impl Iterator<Item = Result<Text>>) -> Result<Vec<u8>> {
+        let mut bytes = Cursor::new(Vec::new());
+        let mut writer = Writer::new(&mut bytes)?;
+        self.write(texts, &mut writer)?;
+        writer.finish()?;
+        Ok(bytes.into_inner())
+    }
+
+    fn write(
+        &self,
+        texts: impl Iterator<Item = Result<Text>>,
+        writer: &mut Writer<'_>,
+    ) -> Result<Warnings> {
+        if !(1..=MAX_K).contains(&self.k) {
+            return Err(Error::usage(format!("k must be from 1 to {MAX_K}, not {}", self.k)));
+        }
+        let mut warnings = Warnings::default();
+        let mut parts = SequenceParts::new(self, writer);
+        for text in texts {
+            let text = text?;
+            let name = text.name().to_owned();
+            (self.progress)(&format!("reading {name}"));
+            parts.start_input(&name);
+            let mut reader = SequenceReader::new(text)?;
+            while let Some(record) = reader.next_record(&mut warnings)? {
+                parts.reader_holds(2 * record.letters.len() as u64);
+                parts
+                    .add_record(record.name, record.letters, 0)
+                    .map_err(|error| error.in_file(&name))?;
+            }
+        }
+        parts.finish()?;
+        Ok(warnings)
+    }
+
+    /// The memory that parts may take, after what the program itself needs.
+    fn memory(&self) -> u64 {
+        self.max_memory.unwrap_or_else(memory::default_limit).saturating_sub(memory::PROGRAM)
+    }
+}
+
+impl std::fmt::Debug for Builder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Builder").field("k", &self.k).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,164 @@
+//! Exact counts.
+
+use super::dna::{Arena, Dfa, LANES, Match, PrefixTable, Query, Searcher};
+use super::{Index, Kind};
+use crate::succinct::cpu::Cpu;
+use crate::{Error, Result};
+
+/// The strands of the indexed sequences to look on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strand {
+    /// Both, so that a palindrome counts twice. Graphs and automata take only this.
+    #[default]
+    Both,
+    /// The records as they were given.
+    Forward,
+    /// Their reverse complements.
+    Reverse,
+}
+
+impl Index {
+    /// The count of one pattern, as [`Kind`] defines it.
+    ///
+    /// Either case will do, and U is T. An empty pattern counts 0, and so does one with any other
+    /// letter. [`count_many`](Self::count_many) is many times faster for each pattern.
+    pub fn count(&self, pattern: impl AsRef<[u8]>, strand: Strand) -> Result<u64> {
+        Ok(self.count_many(&[pattern], strand)?[0])
+    }
+
+    /// The counts of many patterns, searched in batches on the calling thread.
+    pub fn count_many(&self, patterns: &[impl AsRef<[u8]>], strand: Strand) -> Result<Vec<u64>> {
+        let mut counts = vec![0; patterns.len()];
+        Counter::new(self, strand)?.add_counts(|at| patterns[at].as_ref(), &mut counts);
+        Ok(counts)
+    }
+
+    /// The ways to read a pattern that a search on `strand` needs: whether each is reversed.
+    pub(super) fn readings(&self, strand: Strand) -> Result<&'static [bool]> {
+        match (self.kind(), strand) {
+            (Kind::Sequences, Strand::Both) => Ok(&[false, true]),
+            (Kind::Sequences, Strand::Forward) | (Kind::Automaton, Strand::Both) => Ok(&[false]),
+            (Kind::Sequences, Strand::Reverse) | (Kind::Graph, Strand::Both) => Ok(&[true]),
+            (Kind::Graph, _) => Err(Error::usage(
+                "--strand must be `both` on a graph index: a walk may change strand at any link, so \
+                 a match has no one strand; build with --paths to count on one strand of the haplotypes",
+            )),
+            (Kind::Automaton, _) => {
+                Err(Error::usage("--strand does not apply: an automaton has no strands"))
+            }
+        }
+    }
+}
+
+/// Patterns packed for one search.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub(super) arena: Arena,
+    pub(super) queries: Vec<Query>,
+}
+
+impl Batch {
+    /// Packs each reading of each pattern, pattern by pattern.
+    pub(super) fn fill<'p>(
+        &mut self,
+        cpu: Cpu,
+        patterns: impl Iterator<Item = &'p [u8]>,
+        readings: &[bool],
+    ) {
+        self.arena.clear();
+        self.queries.clear();
+        cpu.run(
+            #[inline(always)]
+            || {
+                for pattern in patterns {
+                    let forward = self.arena.push(cpu, pattern);
+                    for &reversed in readings {
+                        let query = if reversed {
+                            self.arena.push_reverse_complement(forward)
+                        } else {
+                            forward
+                        };
+                        self.queries.push(query);
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// Counts patterns on one thread, and keeps its memory from call to call.
+pub(crate) struct Counter<'a> {
+    cpu: Cpu,
+    readings: &'static [bool],
+    parts: Vec<(Dfa<'a>, PrefixTable<'a>)>,
+    searcher: Searcher,
+    batch: Batch,
+}
+
+impl<'a> Counter<'a> {
+    pub(crate) fn new(index: &'a Index, strand: Strand) -> Result<Self> {
+        Self::on_cpu(index, strand, Cpu::best())
+    }
+
+    pub(super) fn on_cpu(index: &'a Index, strand: Strand, cpu: Cpu) -> Result<Self> {
+        let readings = index.readings(strand)?;
+        let parts =
+            index.parts().map(|part| Ok((part.dfa()?, part.table()?))).collect::<Result<_>>()?;
+        Ok(Self { cpu, readings, parts, searcher: Searcher::new(cpu), batch: Batch::default() })
+    }
+
+    /// Adds to each of `counts` the count of the pattern with its number.
+    pub(crate) fn add_counts<'p>(
+        &mut self,
+        pattern: impl Fn(usize) -> &'p [u8],
+        counts: &mut [u64],
+    ) {
+        let Self { cpu, readings, parts, searcher, batch } = self;
+        let per_batch = LANES / readings.len();
+        for (dfa, table) in &*parts {
+            for (counts, first) in counts.chunks_mut(per_batch).zip((0..).step_by(per_batch)) {
+                batch.fill(*cpu, (first..first + counts.len()).map(&pattern), readings);
+                let matches = searcher.search(dfa, table, &batch.arena, &batch.queries);
+                let shift = readings.len().ilog2();
+                weigh(*cpu, dfa, &batch.queries, matches, |query, count| {
+                    counts[query >> shift] += u64::from(count)
+                });
+            }
+        }
+    }
+}
+
+/// Calls `found` with the number and the total weight of each query that matched.
+pub(super) fn weigh(
+    cpu: Cpu,
+    dfa: &Dfa<'_>,
+    queries: &[Query],
+    matches: &[Match],
+    mut found: impl FnMut(usize, u32),
+) {
+    cpu.run(
+        #[inline(always)]
+        || {
+            let (mut matched, mut len) = ([0; LANES], 0);
+            for (number, states) in matches.iter().enumerate() {
+                matched[len % LANES] = number as u16;
+                len += usize::from(!states.is_empty());
+            }
+            let matched = || matched[..len].iter().map(|&number| usize::from(number));
+            let by_states = || matched().filter(|&at| !dfa.follows_threads(queries[at].len));
+            by_states().for_each(|at| dfa.weights.prefetch_directory(matches[at].start));
+            by_states().for_each(|at| dfa.weights.prefetch_block(matches[at].start));
+            for at in matched() {
+                let by_rows = dfa.follows_threads(queries[at].len);
+                found(
+                    at,
+                    if by_rows {
+                        matches[at].rows().len() as u32
+                    } else {
+                        dfa.weights.sum(matches[at].states())
+                    },
+                );
+            }
+        },
+    );
+}

@@ -1,0 +1,147 @@
+//! One step of a search, in full. The batched search takes the common steps faster and the rest here.
+
+use std::ops::Range;
+
+use super::junctions::Junctions;
+use super::matrix::Matrix;
+use crate::succinct::coded::Coded;
+
+/// Where a pattern leads.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Match {
+    /// The DFA states `start..end`.
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+    /// In sequences, past k bases: the rows of the one state that the pattern ends in.
+    pub(crate) first_row: u32,
+    pub(crate) end_row: u32,
+    /// In a graph: a lossy edge was taken, so the states' positions are only candidates.
+    pub(crate) unsure: bool,
+}
+
+impl Match {
+    #[inline(always)]
+    pub(crate) fn of_states(states: Range<u32>) -> Self {
+        Self { start: states.start, end: states.end, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.start >= self.end
+    }
+
+    #[inline(always)]
+    pub(crate) fn states(&self) -> Range<u32> {
+        self.start..self.end
+    }
+
+    #[inline(always)]
+    pub(crate) fn rows(&self) -> Range<u32> {
+        self.first_row..self.end_row
+    }
+}
+
+/// The Wheeler DFA of a part made of sequences or of a graph.
+#[derive(Clone, Copy)]
+pub(crate) struct Dfa<'a> {
+    pub(crate) matrix: Matrix<'a>,
+    pub(crate) junctions: Junctions<'a>,
+    /// Each state's rows, or in a graph its positions.
+    pub(crate) weights: Coded<'a>,
+    pub(crate) k: u32,
+    /// Made of sequences: past k bases a search follows their threads.
+    pub(crate) threaded: bool,
+}
+
+impl Dfa<'_> {
+    /// Where the empty pattern leads.
+    #[inline(always)]
+    pub(crate) fn everywhere(&self) -> Match {
+        Match::of_states(0..self.matrix.states())
+    }
+
+    /// Whether a pattern of `len` bases is counted by its rows.
+    #[inline(always)]
+    pub(crate) fn follows_threads(&self, len: usize) -> bool {
+        self.threaded && len > self.k as usize
+    }
+
+    /// Reads `base` after the `depth` bases that led to `from`.
+    #[inline(always)]
+    pub(crate) fn advance(&self, mut from: Match, base: u8, depth: usize) -> Match {
+        if !self.follows_threads(depth + 1) {
+            return self.follow_edges(from, base);
+        }
+        if depth == self.k as usize {
+            (from.first_row, from.end_row) = (0, self.weights.sum(from.states()));
+        }
+        self.follow_threads(from, base)
+    }
+
+    /// Takes every edge with label `base`, whatever the threads say.
+    ///
+    /// A range holds all the states that end in some string. So the states that it reaches are
+    /// entered from that range alone, unless they are one state: only then can an edge that is
+    /// not the first into its head, or a lossy one, matter.
+    #[inline(always)]
+    pub(crate) fn follow_edges(&self, from: Match, base: u8) -> Match {
+        let (mut start, end, marked) = self.matrix.step(from.start, from.end, base);
+        let (mut shares, mut unsure) = (false, from.unsure);
+        if marked && end.wrapping_sub(start) <= 1 {
+            self.matrix.for_each_mark(
+                from.states(),
+                #[inline(always)]
+                |mark| {
+                    let record = self.junctions.record(mark);
+                    shares |= record.shares(base);
+                    unsure |= !self.threaded && record.is_lossy(base);
+                },
+            );
+        }
+        if shares && start == end {
+            start = start.wrapping_sub(1);
+        }
+        Match { start, end, unsure, ..from }
+    }
+
+    /// Takes the rows of one state that go on with `base`.
+    #[inline(always)]
+    pub(crate) fn follow_threads(&self, from: Match, base: u8) -> Match {
+        let (start, end, _) = self.matrix.step(from.start, from.end, base);
+        let Some(mark) = self.matrix.mark(from.start).filter(|_| !from.is_empty()) else {
+            return Match { start, end, ..from };
+        };
+        let record = self.junctions.record(mark);
+        let rows = self.junctions.follow(record, base, from.rows());
+        let start = start.wrapping_sub(record.shares(base).into());
+        let end = if rows.is_empty() { start } else { end };
+        Match { start, end, first_row: rows.start, end_row: rows.end, unsure: false }
+    }
+
+    /// The edges out of a state, as labels and heads.
+    pub(crate) fn edges(&self, state: u32) -> impl Iterator<Item = (u8, u32)> {
+        let from = Match::of_states(state..state.saturating_add(1));
+        let heads = (0..4).map(move |base| (base, self.follow_edges(from, base)));
+        heads.filter(|(_, head)| !head.is_empty()).map(|(base, head)| (base, head.start))
+    }
+
+    /// The label of the only edge of a state that is not marked.
+    #[inline(always)]
+    pub(crate) fn plain_label(&self, state: u32) -> Option<u8> {
+        self.matrix.mark(state).is_none().then(|| self.matrix.plain_label(state))
+    }
+
+    /// Which of the pieces that end in a marked state are among `rows`, by their order there.
+    pub(crate) fn ending_rows(&self, state: u32, rows: Range<u32>) -> Range<u32> {
+        let Some(record) = self.matrix.mark(state).map(|mark| self.junctions.record(mark)) else {
+            return 0..0;
+        };
+        if record.branches() {
+            self.junctions.follow(record, crate::construct::sequences::END, rows)
+        } else if self.edges(state).next().is_none() {
+            rows
+        } else {
+            0..0
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Writes the O/L index of a determinized DNA automaton.
+
+use super::dfa::Dfa;
+use super::junctions::{JunctionEncoder, Junctions};
+use super::matrix::{LINE_STATES, Matrix, MatrixEncoder};
+use super::table::PrefixTable;
+use crate::Result;
+use crate::automaton::four_labels::{EdgeSet, FourLabelNfa};
+use crate::automaton::interval::{DfaStates, Interval};
+use crate::index::file::{Section, Writer};
+use crate::succinct::coded::Coded;
+use crate::succinct::cpu::Cpu;
+use crate::succinct::serial::Encoder;
+
+/// The sections that hold a DFA's edges.
+pub(crate) struct EncodedEdges {
+    matrix: Encoder,
+    junctions: Encoder,
+}
+
+impl EncodedEdges {
+    /// `annotate` sees each state in order, with its edges and its offset in its line, and adds
+    /// its record if it needs one.
+    pub(crate) fn new(
+        nfa: &FourLabelNfa,
+        states: &DfaStates,
+        mut annotate: impl FnMut(Interval, EdgeSet, u8, &mut JunctionEncoder),
+    ) -> Result<Self> {
+        let (mut matrix, mut junctions) =
+            (MatrixEncoder::new(states.len()), JunctionEncoder::default());
+        let (mut sets, mut filled) = ([0; LINE_STATES as usize], 0);
+        let mut end_line = |sets: &[u8], junctions: &mut JunctionEncoder| {
+            let marks = matrix.push_line(sets, junctions.flagged());
+            junctions.end_line(marks);
+        };
+        Cpu::best().run(
+            #[inline(always)]
+            || {
+                states.for_each(
+                    #[inline(always)]
+                    |state| {
+                        let edges = nfa.dfa_edges(state);
+                        annotate(state, edges, filled as u8, &mut junctions);
+                        sets[filled] = edges.opening();
+                        filled += 1;
+                        if filled == sets.len() {
+                            end_line(&sets, &mut junctions);
+                            filled = 0;
+                        }
+                    },
+                );
+            },
+        );
+        end_line(&sets[..filled], &mut junctions);
+        Ok(Self { matrix: matrix.finish(states.len() as u32), junctions: junctions.finish()? })
+    }
+
+    /// Writes the edges, the weights and the prefix table.
+    pub(crate) fn write(
+        self,
+        weights: Encoder,
+        k: u32,
+        threaded: bool,
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let mut keep = |section, content: Encoder| {
+            writer.section(section, &content).map(|()| content.aligned())
+        };
+        let matrix = keep(Section::Matrix, self.matrix)?;
+        let junctions = keep(Section::Junctions, self.junctions)?;
+        let weights = keep(Section::Weights, weights)?;
+        let dfa = Dfa {
+            matrix: Matrix::decode(&mut matrix.decoder())?,
+            junctions: Junctions::decode(&mut junctions.decoder())?,
+            weights: Coded::decode(&mut weights.decoder())?,
+            k,
+            threaded,
+        };
+        writer.section(Section::PrefixTable, &PrefixTable::encode(&dfa))
+    }
+}

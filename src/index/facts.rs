@@ -1,0 +1,119 @@
+//! What a part is, and its sizes.
+
+use std::fmt;
+
+use crate::succinct::serial::{Decoder, Encoder};
+use crate::{Error, ErrorKind, Result};
+
+/// The largest order.
+pub(crate) const MAX_K: u32 = 255;
+
+/// What an index was built from, which decides what a count means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// FASTA, FASTQ or a graph's paths. A count is the number of occurrences.
+    Sequences,
+    /// Every walk through a graph. A count is the number of positions where such a walk starts.
+    Graph,
+    /// An automaton. A count is the number of its sorted states where such a walk ends.
+    Automaton,
+}
+
+impl Kind {
+    /// In the order of their numbers in the file.
+    const ALL: [Self; 3] = [Self::Sequences, Self::Graph, Self::Automaton];
+
+    pub(crate) fn count_means(self) -> &'static str {
+        match self {
+            Self::Sequences => "occurrences in the records, overlapping ones too, on both strands",
+            Self::Graph => "positions (segment, strand, offset) where some walk spells the pattern",
+            Self::Automaton => "states of the sorted NFA where some walk that spells the word ends",
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Sequences => "sequences",
+            Self::Graph => "graph",
+            Self::Automaton => "automaton",
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Facts {
+    pub(crate) kind: Kind,
+    pub(crate) k: u32,
+    pub(crate) sizes: Sizes,
+}
+
+/// The figures that add up over parts.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Sizes {
+    pub(crate) bases: u64,
+    /// Records, or a graph's segments.
+    pub(crate) records: u64,
+    pub(crate) nfa_states: u64,
+    pub(crate) nfa_edges: u64,
+    pub(crate) dfa_states: u64,
+    pub(crate) dfa_edges: u64,
+    /// The contexts of a graph that the work budget stopped.
+    pub(crate) contexts_cut_short: u64,
+    /// The paths in a graph's file.
+    pub(crate) paths: u64,
+}
+
+impl Sizes {
+    fn fields(&mut self) -> [&mut u64; 8] {
+        let Self {
+            bases,
+            records,
+            nfa_states,
+            nfa_edges,
+            dfa_states,
+            dfa_edges,
+            contexts_cut_short,
+            paths,
+        } = self;
+        [bases, records, nfa_states, nfa_edges, dfa_states, dfa_edges, contexts_cut_short, paths]
+    }
+
+    pub(crate) fn add(mut self, mut other: Self) -> Self {
+        for (sum, more) in self.fields().into_iter().zip(other.fields()) {
+            *sum = sum.saturating_add(*more);
+        }
+        self
+    }
+}
+
+impl Facts {
+    pub(crate) fn encode(mut self) -> Encoder {
+        let mut encoder = Encoder::default();
+        encoder.number(self.kind as u64).number(self.k.into());
+        for field in self.sizes.fields() {
+            encoder.number(*field);
+        }
+        encoder
+    }
+
+    pub(crate) fn decode(decoder: &mut Decoder<'_>) -> Result<Self> {
+        let number = decoder.number()?;
+        let Some(kind) = Kind::ALL.into_iter().find(|&kind| kind as u64 == number) else {
+            let cause = format!(
+                "the index is from a newer version (its kind is {number}); upgrade wdet-index"
+            );
+            return Err(Error::new(ErrorKind::Index, cause));
+        };
+        let (k, mut sizes) = (decoder.at_most(MAX_K)?, Sizes::default());
+        if (k == 0) != (kind == Kind::Automaton) {
+            return Err(Error::damaged("an impossible order"));
+        }
+        for field in sizes.fields() {
+            *field = decoder.number()?;
+        }
+        Ok(Self { kind, k, sizes })
+    }
+}

@@ -1,0 +1,150 @@
+//! A bit vector with constant-time rank, in 4/3 bits for each bit. A rank reads one cache line.
+
+use std::borrow::Cow;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::cpu::{huge_filled, prefetch};
+use super::serial::{Decoder, Encoder};
+use crate::Result;
+
+const BLOCK_BITS: usize = 192;
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(32))]
+struct Block {
+    words: [u64; 3],
+    /// Ones before the block.
+    rank: u32,
+    /// Ones in the block before each word.
+    word_ranks: [u8; 4],
+}
+
+/// A word whose lowest `count` bits are set, for `count` up to 64.
+#[inline(always)]
+pub(crate) fn low_bits(count: u32) -> u64 {
+    u64::MAX.unbounded_shr(64u32.saturating_sub(count))
+}
+
+/// The positions of the set bits of `word`, ascending.
+#[inline(always)]
+pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let at = (word != 0).then(|| word.trailing_zeros());
+        word &= word.wrapping_sub(1);
+        at
+    })
+}
+
+/// Bit `bit` of each of the eight bytes of `word`.
+#[inline(always)]
+pub(crate) fn gather_bit(word: u64, bit: usize) -> u8 {
+    ((word >> bit & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
+
+/// Bits that can be set, and have no ranks yet.
+pub(crate) struct Bits(Vec<Block>);
+
+impl Bits {
+    pub(crate) fn zeros(len: usize) -> Self {
+        Self(huge_filled(Block::default(), len / BLOCK_BITS + 1))
+    }
+
+    /// Sets a bit, and tells whether it was clear.
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, at: usize) -> bool {
+        let word = &mut self.0[at / BLOCK_BITS].words[at % BLOCK_BITS / 64];
+        let was_clear = *word >> (at % 64) & 1 == 0;
+        *word |= 1 << (at % 64);
+        was_clear
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, at: usize) {
+        prefetch(&self.0, at / BLOCK_BITS);
+    }
+
+    /// Adds the ranks. There must be fewer than 2^32 ones.
+    pub(crate) fn ranked(mut self) -> RankedBits<'static> {
+        let mut rank = 0;
+        for block in &mut self.0 {
+            let [a, b, c] = block.words.map(|word| word.count_ones() as u8);
+            block.rank = rank;
+            block.word_ranks = [0, a, a + b, a + b + c];
+            rank += u32::from(a + b + c);
+        }
+        RankedBits(Cow::Owned(self.0))
+    }
+}
+
+/// Fixed bits with ranks.
+pub(crate) struct RankedBits<'a>(Cow<'a, [Block]>);
+
+impl<'a> RankedBits<'a> {
+    /// `len` bits, set at the given positions.
+    pub(crate) fn from_ones(len: usize, ones: impl IntoIterator<Item = usize>) -> Self {
+        let mut bits = Bits::zeros(len);
+        for at in ones {
+            bits.insert(at);
+        }
+        bits.ranked()
+    }
+
+    pub(crate) fn encode(&self, encoder: &mut Encoder) {
+        encoder.array(&self.0);
+    }
+
+    pub(crate) fn decode(decoder: &mut Decoder<'a>) -> Result<Self> {
+        Ok(Self(Cow::Borrowed(decoder.array()?)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, at: usize) -> bool {
+        let block = self.0.get(at / BLOCK_BITS);
+        block.is_some_and(|block| block.words[at % BLOCK_BITS / 64] >> (at % 64) & 1 == 1)
+    }
+
+    /// The number of ones before `at`, which may equal the length.
+    #[inline(always)]
+    pub(crate) fn rank(&self, at: usize) -> usize {
+        self.0.get(at / BLOCK_BITS).map_or(0, |block| {
+            let word = at % BLOCK_BITS / 64;
+            let within = (block.words[word] & !(u64::MAX << (at % 64))).count_ones();
+            block.rank as usize + usize::from(block.word_ranks[word]) + within as usize
+        })
+    }
+
+    pub(crate) fn count_ones(&self) -> usize {
+        self.0.last().map_or(0, |block| block.rank as usize + usize::from(block.word_ranks[3]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, at: usize) {
+        prefetch(&self.0, at / BLOCK_BITS);
+    }
+
+    /// The bits, 64 at a time.
+    #[inline(always)]
+    pub(crate) fn words(&self) -> impl Iterator<Item = u64> {
+        self.0.iter().flat_map(|block| block.words)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranks_agree_with_counting() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for len in [0, 1, 63, 64, 191, 192, 193, 1000] {
+            let plain: Vec<bool> = (0..len).map(|_| len == 192 || rng.bool()).collect();
+            let bits = RankedBits::from_ones(len, (0..len).filter(|&at| plain[at]));
+            for at in 0..=len {
+                assert_eq!(bits.rank(at), plain[..at].iter().filter(|&&bit| bit).count());
+                assert_eq!(bits.get(at), plain.get(at) == Some(&true));
+            }
+            assert_eq!(bits.count_ones(), bits.rank(len));
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Bit-level structures that know nothing of automata or files.
+//!
+//! Each one that an index stores is read in place from mapped bytes, which is why it is written
+//! here and not taken from a crate. Their readers are total: on bytes that no writer made they
+//! return nonsense, but they neither panic nor read out of bounds.
+
+pub(crate) mod bits;
+pub(crate) mod coded;
+pub(crate) mod cpu;
+pub(crate) mod dna;
+pub(crate) mod packed;
+mod prefix_code;
+pub(crate) mod rmq;
+pub(crate) mod serial;
+pub(crate) mod small_ints;
+pub(crate) mod strings;

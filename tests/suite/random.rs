@@ -1,0 +1,95 @@
+//! Seeded inputs that are rich in what makes an index go wrong.
+
+use fastrand::Rng;
+
+use crate::oracle::reverse_complement;
+
+pub fn bases(rng: &mut Rng, len: usize) -> Vec<u8> {
+    (0..len).map(|_| b"ACGT"[rng.usize(..4)]).collect()
+}
+
+pub fn stretch<'a>(rng: &mut Rng, text: &'a [u8], len: usize) -> &'a [u8] {
+    let len = len.min(text.len());
+    &text[rng.usize(..=text.len() - len)..][..len]
+}
+
+/// Related records with copies, SNPs, palindromes, tandem repeats, N, and short and empty ones.
+pub fn records(rng: &mut Rng, count: usize, size: usize) -> Vec<Vec<u8>> {
+    let mut records = vec![bases(rng, size)];
+    while records.len() < count {
+        let mut record = Vec::new();
+        for _ in 0..rng.usize(..4) {
+            let parent = &records[rng.usize(..records.len())];
+            let (long, short) = (rng.usize(..=size), rng.usize(1..8));
+            match rng.usize(..9) {
+                0 => record.extend(bases(rng, short)),
+                1 => record.extend(bases(rng, long)),
+                2 => record.extend(bases(rng, short).repeat(long / 4)),
+                3 => record.extend(reverse_complement(&record)),
+                4 => record.extend(b"N".repeat(short)),
+                5 => record.extend(stretch(rng, parent, long)),
+                6 => record.extend(&parent[..long.min(parent.len())]),
+                _ => record.extend(&parent[..parent.len().min(2 * size)]),
+            }
+        }
+        for _ in 0..rng.usize(..4).min(record.len()) {
+            let at = rng.usize(..record.len());
+            record[at] = bases(rng, 1)[0];
+        }
+        records.push(record);
+    }
+    rng.shuffle(&mut records);
+    records
+}
+
+pub fn fasta(records: &[Vec<u8>]) -> String {
+    let record = |(at, letters): (usize, &Vec<u8>)| format!(">r{at}\n{}\n", letters.escape_ascii());
+    records.iter().enumerate().map(record).collect()
+}
+
+/// Patterns around the length `k` and far past it: drawn, mutated, reversed, and recombinants of
+/// two places that share `k` bases.
+pub fn patterns(rng: &mut Rng, records: &[Vec<u8>], k: usize, count: usize) -> Vec<Vec<u8>> {
+    let text = records.concat();
+    let pattern = |_| {
+        let lengths = [
+            rng.usize(..4),
+            rng.usize(1..=k),
+            k,
+            k + 1,
+            rng.usize(k..2 * k + 40),
+            rng.usize(k..k + 400),
+        ];
+        let len = lengths[rng.usize(..lengths.len())];
+        let mut pattern = stretch(rng, &text, len).to_vec();
+        match rng.usize(..6) {
+            0 if !pattern.is_empty() => {
+                let at = rng.usize(..pattern.len());
+                pattern[at] = bases(rng, 1)[0];
+            }
+            1 => pattern = reverse_complement(&pattern),
+            2 | 3 if pattern.len() >= k => {
+                let shared = &pattern[pattern.len() - k..];
+                let places = text.windows(k).enumerate().filter(|(_, window)| *window == shared);
+                let ends: Vec<usize> = places.map(|(at, _)| at + k).collect();
+                pattern.extend(text[ends[rng.usize(..ends.len())]..].iter().take(rng.usize(1..60)));
+            }
+            _ => {}
+        }
+        pattern
+    };
+    (0..count).map(pattern).collect()
+}
+
+/// An order, with the small ones and those at word boundaries likelier.
+pub fn order(rng: &mut Rng) -> usize {
+    let orders = [
+        rng.usize(1..6),
+        rng.usize(1..12),
+        rng.usize(4..20),
+        rng.usize(30..35),
+        rng.usize(62..67),
+        rng.usize(1..=255),
+    ];
+    orders[rng.usize(..orders.len())]
+}
