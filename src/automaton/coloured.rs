@@ -53,7 +53,8 @@ pub(super) struct ColouredRanges<'a> {
 
 impl<'a> ColouredRanges<'a> {
     pub(super) fn new(nfa: &'a WheelerAutomaton) -> Self {
-        let labels: Vec<u32> = nfa.heads.iter().map(|&head| nfa.incoming[head as usize]).collect();
+        let labels: Vec<u32> =
+            nfa.heads.items.iter().map(|&head| nfa.incoming[head as usize]).collect();
         let occurrences = |keys: Vec<u32>| Occurrences {
             keys: RangeMinimum::new(keys.into_iter()),
             pending: Vec::new(),
@@ -76,19 +77,28 @@ impl EdgeDiscovery for ColouredRanges<'_> {
 
     #[inline(always)]
     fn prefetch(&self, from: Interval) {
-        prefetch(&self.nfa.offsets, from.start as usize);
+        prefetch(&self.nfa.heads.offsets, from.start as usize);
+    }
+
+    #[inline(always)]
+    fn prefetch_edges(&self, from: Interval) {
+        let first = self.nfa.heads.offsets[from.start as usize];
+        prefetch(&self.labels, first as usize);
+        prefetch(&self.nfa.heads.items, first as usize);
+        self.firsts.keys.prefetch(first);
+        self.lasts.keys.prefetch(first);
     }
 
     #[inline(always)]
     fn discover(&mut self, from: Interval, mut found: impl FnMut(u32, Interval)) {
         let Self { nfa, labels, firsts, lasts, lowest } = self;
-        let edges = nfa.offsets[from.start as usize]..nfa.offsets[from.end as usize];
+        let edges = nfa.heads.offsets[from.start as usize]..nfa.heads.offsets[from.end as usize];
         firsts.report(edges.clone(), edges.start + 1, |at| {
-            lowest[labels[at] as usize] = nfa.heads[at];
+            lowest[labels[at] as usize] = nfa.heads.items[at];
         });
         lasts.report(edges.clone(), (!edges.end).saturating_add(1), |at| {
             let label = labels[at];
-            found(label, Interval { start: lowest[label as usize], end: nfa.heads[at] + 1 });
+            found(label, Interval { start: lowest[label as usize], end: nfa.heads.items[at] + 1 });
         });
     }
 }

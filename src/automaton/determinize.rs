@@ -18,6 +18,10 @@ pub(crate) trait EdgeDiscovery {
     /// Starts to load what [`discover`](Self::discover) will read first.
     fn prefetch(&self, from: Interval);
 
+    /// Starts to load what it will read next, which the first load tells.
+    #[inline(always)]
+    fn prefetch_edges(&self, _from: Interval) {}
+
     /// Calls `found` once for each label on an edge out of `from`, in any order, with the states
     /// that those edges reach.
     fn discover(&mut self, from: Interval, found: impl FnMut(u32, Interval));
@@ -48,6 +52,7 @@ pub(crate) fn determinize(nfa: &mut impl EdgeDiscovery) -> Result<(DfaStates, u6
                 }
                 batch.clear();
                 batch.extend(queue.drain(..queue.len().min(BATCH)));
+                batch.iter().for_each(|&state| nfa.prefetch_edges(state));
                 for (at, &state) in batch.iter().enumerate() {
                     if let Some(&later) = queue.get(at) {
                         nfa.prefetch(later);

@@ -47,6 +47,34 @@ impl<W: Write> DotWriter<W> {
         Ok(pieces.into_iter().try_for_each(|piece| self.0.write_all(piece))?)
     }
 
+    /// Marks the final states unless all are, and puts each state's caption beside it.
+    pub(crate) fn states(
+        &mut self,
+        finals: &[bool],
+        caption: impl Fn(u32) -> Option<String>,
+    ) -> Result<()> {
+        if !finals.contains(&true) {
+            // With no state marked, a reader would take all for final.
+            self.0.write_all(b"finals=none;\n")?;
+        }
+        let mark_finals = finals.contains(&false);
+        for (state, &is_final) in (0..).zip(finals) {
+            if mark_finals && is_final {
+                writeln!(self.0, "{state} [shape=doublecircle];")?;
+            } else if finals.len() == 1 {
+                writeln!(self.0, "{state};")?;
+            }
+            if let Some(caption) = caption(state) {
+                writeln!(
+                    self.0,
+                    "{state} [xlabel={}];",
+                    String::from_utf8_lossy(&quoted(caption.as_bytes()))
+                )?;
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) fn finish(mut self) -> Result<()> {
         Ok(self.0.write_all(b"}\n")?)
     }

@@ -27,6 +27,9 @@ pub(super) struct Args {
     /// Leave out whatever counting does not need
     #[arg(long)]
     count_only: bool,
+    /// An automaton's start state [default: every state with no incoming edge]
+    #[arg(long, value_name = "STATE")]
+    start: Option<String>,
 }
 
 impl Args {
@@ -38,6 +41,7 @@ impl Args {
         let output = self.output.clone().unwrap_or_else(|| default_output(&self.inputs[0]));
         let bar = progress();
         let builder = Builder::new().k(self.k).count_only(self.count_only);
+        let builder = self.start.iter().fold(builder, Builder::start);
         let builder = builder.on_progress(move |step| bar.set_message(step.to_owned()));
         let warnings = builder.build(&self.inputs, &output)?;
         drop(builder);

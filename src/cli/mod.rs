@@ -1,5 +1,6 @@
 //! The command line: one file for each subcommand.
 
+mod automaton;
 mod build;
 mod export;
 mod options;
@@ -36,6 +37,7 @@ enum Command {
     Stats(stats::Args),
     Verify(verify::Args),
     Export(export::Args),
+    Automaton(automaton::Args),
 }
 
 impl Command {
@@ -46,6 +48,7 @@ impl Command {
             Self::Stats(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Export(args) => args.run(),
+            Self::Automaton(args) => args.run(),
         }
     }
 }

@@ -54,6 +54,11 @@ pub(super) struct OutputFile {
 }
 
 impl OutputFile {
+    /// The file's extension, or nothing.
+    pub(super) fn extension(&self) -> &std::ffi::OsStr {
+        self.output.as_deref().and_then(Path::extension).unwrap_or_default()
+    }
+
     /// Opens the output, unless that would destroy an index or `input`.
     pub(super) fn create(&self, input: Option<&Path>) -> Result<Output> {
         Output::create(self.output.as_deref(), input)
@@ -99,6 +104,12 @@ pub(super) struct Search {
 }
 
 impl Search {
+    /// Starts the threads, and opens the output for the results of `input`.
+    pub(super) fn start(&self, input: &Path) -> Result<Output> {
+        self.threads.start()?;
+        self.output.create(Some(input))
+    }
+
     pub(super) fn strand(&self) -> Strand {
         match self.strand {
             StrandName::Both => Strand::Both,

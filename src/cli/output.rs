@@ -1,5 +1,6 @@
 //! Results to stdout or a file, and everything else to stderr.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -93,6 +94,17 @@ pub(super) fn push_number(row: &mut Vec<u8>, separator: u8, number: u64) {
         row.push(separator);
         row.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
     }
+}
+
+/// Users' text as one cell of a table: tabs and line breaks become `\t`, `\n` and `\r`.
+pub(super) fn cell(text: &[u8]) -> Cow<'_, [u8]> {
+    let breaks_table = |byte: &u8| matches!(byte, b'\t' | b'\n' | b'\r');
+    if !text.iter().any(breaks_table) {
+        return text.into();
+    }
+    let escaped =
+        |byte: &u8| if breaks_table(byte) { byte.escape_ascii().collect() } else { vec![*byte] };
+    text.iter().flat_map(escaped).collect()
 }
 
 /// A number with commas between its thousands.

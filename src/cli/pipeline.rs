@@ -11,7 +11,7 @@ use indicatif::ProgressBar;
 
 use super::options::Search;
 use super::output::{Output, grouped, progress, tell};
-use crate::input::{Block, PatternReader, Text, Warnings};
+use crate::input::{Block, PatternReader, Text, Warnings, WordReader, Words};
 use crate::{Error, ErrorKind, Result};
 
 /// Rows beyond this many bytes wait for their turn and are written, before more are made.
@@ -37,6 +37,19 @@ impl Source for PatternReader {
 
     fn parse(block: &mut Block, warnings: &mut Warnings) -> Result<usize> {
         block.parse(warnings).map(|()| block.len())
+    }
+}
+
+impl Source for WordReader {
+    type Block = Words;
+
+    fn next_block(&mut self, block: &mut Words) -> Result<bool> {
+        Self::next_block(self, block)
+    }
+
+    fn parse(block: &mut Words, warnings: &mut Warnings) -> Result<usize> {
+        warnings.merge(std::mem::take(&mut block.warnings));
+        Ok(block.words.len())
     }
 }
 
@@ -129,8 +142,7 @@ pub(super) fn patterns<W>(
     worker()?;
     let mut reader = PatternReader::new(Text::open(path)?)?;
     reader.warnings().lines().into_iter().for_each(tell);
-    search.threads.start()?;
-    let mut output = search.output.create(Some(path))?;
+    let mut output = search.start(path)?;
     output.write_all(header)?;
     stream(reader, output, worker, answer)
 }

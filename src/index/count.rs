@@ -1,6 +1,8 @@
 //! Exact counts.
 
 use super::dna::{Arena, Dfa, LANES, Match, PrefixTable, Query, Searcher};
+use super::file::Section;
+use super::general::GeneralDfa;
 use super::{Index, Kind};
 use crate::succinct::cpu::Cpu;
 use crate::{Error, Result};
@@ -91,6 +93,7 @@ pub(crate) struct Counter<'a> {
     cpu: Cpu,
     readings: &'static [bool],
     parts: Vec<(Dfa<'a>, PrefixTable<'a>)>,
+    automata: Vec<GeneralDfa<'a>>,
     searcher: Searcher,
     batch: Batch,
 }
@@ -102,9 +105,23 @@ impl<'a> Counter<'a> {
 
     pub(super) fn on_cpu(index: &'a Index, strand: Strand, cpu: Cpu) -> Result<Self> {
         let readings = index.readings(strand)?;
-        let parts =
-            index.parts().map(|part| Ok((part.dfa()?, part.table()?))).collect::<Result<_>>()?;
-        Ok(Self { cpu, readings, parts, searcher: Searcher::new(cpu), batch: Batch::default() })
+        let (mut parts, mut automata) = (Vec::new(), Vec::new());
+        for part in index.parts() {
+            match index.kind() {
+                Kind::Automaton => {
+                    automata.push(part.required(Section::Automaton, GeneralDfa::decode)?)
+                }
+                _ => parts.push((part.dfa()?, part.table()?)),
+            }
+        }
+        Ok(Self {
+            cpu,
+            readings,
+            parts,
+            automata,
+            searcher: Searcher::new(cpu),
+            batch: Batch::default(),
+        })
     }
 
     /// Adds to each of `counts` the count of the pattern with its number.
@@ -113,7 +130,13 @@ impl<'a> Counter<'a> {
         pattern: impl Fn(usize) -> &'p [u8],
         counts: &mut [u64],
     ) {
-        let Self { cpu, readings, parts, searcher, batch } = self;
+        let Self { cpu, readings, parts, automata, searcher, batch } = self;
+        for automaton in &*automata {
+            counts
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, count)| *count += automaton.count(pattern(at)));
+        }
         let per_batch = LANES / readings.len();
         for (dfa, table) in &*parts {
             for (counts, first) in counts.chunks_mut(per_batch).zip((0..).step_by(per_batch)) {

@@ -2,8 +2,10 @@
 
 use std::io::Write;
 
-use super::Index;
+use super::file::Section;
+use super::general::GeneralDfa;
 use super::part::Part;
+use super::{Index, Kind};
 use crate::automaton::dot::{DotWriter, quoted};
 use crate::succinct::dna::LETTERS;
 use crate::{Error, Result};
@@ -16,6 +18,10 @@ fn for_each_state(
     part: Part<'_>,
     mut visit: impl FnMut(u32, &[(&[u8], u32)]) -> Result<()>,
 ) -> Result<()> {
+    if let Some(dfa) = part.optional(Section::Automaton, GeneralDfa::decode)? {
+        return (0..dfa.states())
+            .try_for_each(|state| visit(state, &dfa.edges(state).collect::<Vec<_>>()));
+    }
     let (dfa, mut edges) = (part.dfa()?, Vec::new());
     (0..dfa.matrix.states()).try_for_each(|state| {
         edges.clear();
@@ -61,7 +67,7 @@ pub(super) fn check_sizes(part: Part<'_>) -> Result<()> {
     })?;
     agree("states", sizes.dfa_states, states)?;
     agree("edges", sizes.dfa_edges, edges)?;
-    if part.facts().kind == super::Kind::Sequences {
+    if part.facts().kind == Kind::Sequences {
         let dfa = part.dfa()?;
         agree("rows", sizes.bases, dfa.weights.sum(0..dfa.matrix.states()).into())?;
     }
@@ -75,7 +81,7 @@ impl Index {
             (0..degree).try_for_each(|_| out.write_all(b"0"))?;
             out.write_all(b"1")
         };
-        let separator: &[u8] = if self.kind() == super::Kind::Automaton { b" " } else { b"" };
+        let separator: &[u8] = if self.kind() == Kind::Automaton { b" " } else { b"" };
         for part in self.parts() {
             out.write_all(b"O\t")?;
             for_each_state(part, |_, edges| Ok(unary(out, edges.len())?))?;
@@ -108,6 +114,12 @@ impl Index {
             for_each_state(part, |state, edges| {
                 edges.iter().try_for_each(|&(label, head)| dot.edge(state, head, label))
             })?;
+            if let Some(dfa) = part.optional(Section::Automaton, GeneralDfa::decode)? {
+                dot.states(
+                    &(0..dfa.states()).map(|state| dfa.is_final(state)).collect::<Vec<_>>(),
+                    |_| None,
+                )?;
+            }
             dot.finish()?;
         }
         Ok(())

@@ -24,6 +24,15 @@ impl Kind {
     /// In the order of their numbers in the file.
     const ALL: [Self; 3] = [Self::Sequences, Self::Graph, Self::Automaton];
 
+    /// What follows "the index of".
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Sequences => "sequences",
+            Self::Graph => "a graph",
+            Self::Automaton => "an automaton",
+        }
+    }
+
     pub(crate) fn count_means(self) -> &'static str {
         match self {
             Self::Sequences => "occurrences in the records, overlapping ones too, on both strands",

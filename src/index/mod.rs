@@ -6,6 +6,7 @@ mod dna;
 mod export;
 mod facts;
 mod file;
+mod general;
 mod inputs;
 mod part;
 mod stats;

@@ -2,6 +2,7 @@
 //!
 //! Every reader starts from a [`Text`], which hides compression, encoding and line ends.
 
+pub(crate) mod automata;
 mod block;
 mod cells;
 mod decompress;
@@ -10,12 +11,14 @@ mod fastx;
 mod format;
 mod layout;
 mod letters;
+mod names;
 mod patterns;
 mod scan;
 mod sequences;
 mod table;
 mod text;
 mod warnings;
+mod words;
 
 pub(crate) use block::Block;
 pub(crate) use format::Format;
@@ -23,3 +26,4 @@ pub(crate) use patterns::PatternReader;
 pub(crate) use sequences::{Record, SequenceReader};
 pub(crate) use text::{Text, stem};
 pub(crate) use warnings::{Warnings, place, quote};
+pub(crate) use words::{WordReader, Words};

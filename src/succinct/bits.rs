@@ -114,6 +114,20 @@ impl<'a> RankedBits<'a> {
         })
     }
 
+    /// The position of the one that has `rank` ones before it, in logarithmic time; 0 if none.
+    pub(crate) fn select(&self, rank: usize) -> usize {
+        let passed = self.0.partition_point(|block| block.rank as usize <= rank);
+        let position = passed.checked_sub(1).and_then(|at| {
+            let block = &self.0[at];
+            let within = rank.checked_sub(block.rank as usize)?;
+            let word =
+                block.word_ranks[..3].iter().rposition(|&ones| usize::from(ones) <= within)?;
+            let bit = ones(block.words[word]).nth(within - usize::from(block.word_ranks[word]))?;
+            Some(at * BLOCK_BITS + word * 64 + bit as usize)
+        });
+        position.unwrap_or(0)
+    }
+
     pub(crate) fn count_ones(&self) -> usize {
         self.0.last().map_or(0, |block| block.rank as usize + usize::from(block.word_ranks[3]))
     }
@@ -143,6 +157,7 @@ mod tests {
             for at in 0..=len {
                 assert_eq!(bits.rank(at), plain[..at].iter().filter(|&&bit| bit).count());
                 assert_eq!(bits.get(at), plain.get(at) == Some(&true));
+                assert!(!bits.get(at) || bits.select(bits.rank(at)) == at);
             }
             assert_eq!(bits.count_ones(), bits.rank(len));
         }

@@ -14,3 +14,4 @@ pub(crate) mod rmq;
 pub(crate) mod serial;
 pub(crate) mod small_ints;
 pub(crate) mod strings;
+pub(crate) mod wavelet;

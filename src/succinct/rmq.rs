@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use super::cpu::{huge_vec, prefetch};
+
 const BLOCK: usize = 32;
 
 #[derive(Clone, Copy)]
@@ -30,7 +32,8 @@ pub(crate) struct Minimum {
 impl RangeMinimum {
     /// There must be fewer than 2^32 values.
     pub(crate) fn new(values: impl Iterator<Item = u32>) -> Self {
-        let mut entries: Vec<Entry> = values.map(|value| Entry { value, minima: 0 }).collect();
+        let mut entries = huge_vec(values.size_hint().0);
+        entries.extend(values.map(|value| Entry { value, minima: 0 }));
         for block in entries.chunks_mut(BLOCK) {
             let mut minima = 0u32;
             for at in 0..block.len() {
@@ -51,6 +54,11 @@ impl RangeMinimum {
             rmq.levels.push(std::mem::replace(&mut level, next));
         }
         rmq
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, at: u32) {
+        prefetch(&self.entries, at as usize);
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! From input files to an index file.
 
+mod automaton_part;
 mod memory;
 mod sequence_part;
 mod sequences;
@@ -9,8 +10,8 @@ use std::path::Path;
 
 use self::sequences::SequenceParts;
 use super::file::{AtomicFile, Writer};
-use super::{Index, MAX_K};
-use crate::input::{SequenceReader, Text, Warnings};
+use super::{Index, Kind, MAX_K};
+use crate::input::{Format, Text, Warnings};
 use crate::{Error, Result};
 
 /// Told of each step of a build as it starts.
@@ -22,12 +23,13 @@ pub struct Builder {
     k: u32,
     count_only: bool,
     max_memory: Option<u64>,
+    start: Option<String>,
     progress: Progress,
 }
 
 impl Default for Builder {
     fn default() -> Self {
-        Self { k: 31, count_only: false, max_memory: None, progress: Box::new(|_| ()) }
+        Self { k: 31, count_only: false, max_memory: None, start: None, progress: Box::new(|_| ()) }
     }
 }
 
@@ -54,6 +56,12 @@ impl Builder {
     #[must_use]
     pub fn max_memory(self, bytes: u64) -> Self {
         Self { max_memory: Some(bytes), ..self }
+    }
+
+    /// Names an automaton's start state. By default, every state with no incoming edge is one.
+    #[must_use]
+    pub fn start(self, state: impl Into<String>) -> Self {
+        Self { start: Some(state.into()), ..self }
     }
 
     pub(crate) fn on_progress(self, progress: impl Fn(&str) + Send + Sync + 'static) -> Self {
@@ -99,23 +107,56 @@ impl Builder {
         if !(1..=MAX_K).contains(&self.k) {
             return Err(Error::usage(format!("k must be from 1 to {MAX_K}, not {}", self.k)));
         }
+        let mut inputs = texts.map(|text| -> Result<(Kind, Text)> {
+            let mut text = text?;
+            (self.progress)(&format!("reading {}", text.name()));
+            Ok((self.kind_of(&mut text).map_err(|error| error.in_file(text.name()))?, text))
+        });
+        let (kind, first) = inputs.next().ok_or_else(|| Error::usage("no input was named"))??;
+        let first_name = first.name().to_owned();
+        let others = inputs.map(|input| match input? {
+            (own, text) if own == kind => Ok(text),
+            (own, text) => Err(Error::input(format!(
+                "this holds {} and {first_name} holds {}; build an index of each",
+                own.noun(),
+                kind.noun()
+            ))
+            .in_file(text.name())),
+        });
+        let mut texts = [Ok(first)].into_iter().chain(others);
         let mut warnings = Warnings::default();
-        let mut parts = SequenceParts::new(self, writer);
-        for text in texts {
-            let text = text?;
-            let name = text.name().to_owned();
-            (self.progress)(&format!("reading {name}"));
-            parts.start_input(&name);
-            let mut reader = SequenceReader::new(text)?;
-            while let Some(record) = reader.next_record(&mut warnings)? {
-                parts.reader_holds(2 * record.letters.len() as u64);
-                parts
-                    .add_record(record.name, record.letters, 0)
-                    .map_err(|error| error.in_file(&name))?;
+        match kind {
+            Kind::Automaton => texts
+                .try_for_each(|text| automaton_part::write(text?, self, writer, &mut warnings))?,
+            _ => {
+                let mut parts = SequenceParts::new(self, writer);
+                texts.try_for_each(|text| parts.add_file(text?, &mut warnings))?;
+                parts.finish()?;
             }
         }
-        parts.finish()?;
         Ok(warnings)
+    }
+
+    /// What an input holds, if the options apply to that.
+    fn kind_of(&self, text: &mut Text) -> Result<Kind> {
+        let kind = match text.format()? {
+            Format::Fasta | Format::Fastq => Kind::Sequences,
+            Format::Gfa => Kind::Graph,
+            Format::Dot | Format::EdgeList => Kind::Automaton,
+            Format::Empty => return Err(Error::input("the file is empty")),
+            Format::Other => {
+                return Err(Error::input(
+                    "this is not FASTA, FASTQ, GFA, DOT or an edge list; bare sequences need a line `>name` above each",
+                ));
+            }
+        };
+        if self.start.is_some() && kind != Kind::Automaton {
+            return Err(Error::usage(format!(
+                "--start is for an automaton, and this holds {}",
+                kind.noun()
+            )));
+        }
+        Ok(kind)
     }
 
     /// The memory that parts may take, after what the program itself needs.

@@ -6,7 +6,7 @@ use super::{Builder, memory, sequence_part};
 use crate::construct::sequences::{self, Dictionary, Load, TooLarge};
 use crate::index::file::{Section, Writer};
 use crate::index::inputs::{Fingerprint, Inputs};
-use crate::input::quote;
+use crate::input::{SequenceReader, Text, Warnings, quote};
 use crate::succinct::strings::Strings;
 use crate::{Error, Result};
 
@@ -47,6 +47,19 @@ impl<'a, 'w> SequenceParts<'a, 'w> {
             inputs: Default::default(),
             bases: 0,
         }
+    }
+
+    /// Adds the records of a FASTA or FASTQ file.
+    pub(super) fn add_file(&mut self, text: Text, warnings: &mut Warnings) -> Result<()> {
+        let name = text.name().to_owned();
+        self.start_input(&name);
+        let mut reader = SequenceReader::new(text)?;
+        while let Some(record) = reader.next_record(warnings)? {
+            self.reader_holds(2 * record.letters.len() as u64);
+            self.add_record(record.name, record.letters, 0)
+                .map_err(|error| error.in_file(&name))?;
+        }
+        Ok(())
     }
 
     pub(super) fn start_input(&mut self, name: &str) {

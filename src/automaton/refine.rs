@@ -1,0 +1,275 @@
+//! Ordered partition refinement (Becker et al., "Sorting finite automata via partition
+//! refinement", 2023), in O(m log n) time.
+//!
+//! This is Paige and Tarjan's algorithm, with the blocks kept in a row. A *run* is a stretch of
+//! blocks by which every block is already stable. The smaller of a run's two outer blocks is split
+//! off it, and the states that this block leads to move to the same side of their own blocks. Any
+//! Wheeler order agrees with every such move, so if there is one, the final row is it.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::adjacency::Adjacency;
+use super::wheeler::WheelerAutomaton;
+use crate::succinct::cpu::{huge_filled, huge_vec, prefetch};
+
+const NONE: u32 = u32::MAX;
+/// Splitters are taken off the queue until they have this many states, and their memory is
+/// prefetched together.
+const BATCH: usize = 64;
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    place: u32,
+    /// `NONE` once it is alone, after which it never moves and its edges need no counts.
+    block: u32,
+    /// Its edges from the current splitter.
+    hits: u32,
+    /// The counter of its edges from the current splitter's run, and then from the splitter.
+    counter: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Block {
+    start: u32,
+    end: u32,
+    /// Its states that have moved to one side, to be split off.
+    moved: u32,
+    /// Whether it lies in a run with other blocks.
+    in_run: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct CountedEdge {
+    head: u32,
+    /// Holds the number of edges into the head from the tail's run.
+    counter: u32,
+}
+
+struct Refinement {
+    edges: Adjacency<CountedEdge>,
+    row: Vec<u32>,
+    states: Vec<State>,
+    blocks: Vec<Block>,
+    counters: Vec<u32>,
+    /// The runs of several blocks, as places in the row.
+    runs: VecDeque<Range<u32>>,
+    /// The splitter's edges into blocks that can still split, and their distinct heads.
+    hit_edges: Vec<u32>,
+    hit_states: Vec<u32>,
+    hit_blocks: Vec<u32>,
+}
+
+/// The rank of each state's block in the coarsest forward-stable partition, and their number.
+pub(super) fn ranks(automaton: &WheelerAutomaton) -> (Vec<u32>, usize) {
+    let mut refinement = Refinement::new(automaton);
+    let mut batch = Vec::new();
+    while !refinement.runs.is_empty() {
+        refinement.prefetch_splitters(&mut batch);
+        for _ in 0..refinement.runs.len().min(BATCH) {
+            refinement.split_next_run();
+        }
+    }
+    let Refinement { row, states, .. } = refinement;
+    let (mut ranks, mut count, mut last) = (huge_filled(0, row.len()), 0, NONE);
+    for state in row {
+        let block = states[state as usize].block;
+        count += usize::from(block == NONE || block != last);
+        (ranks[state as usize], last) = (count as u32 - 1, block);
+    }
+    (ranks, count)
+}
+
+impl Refinement {
+    /// Starts with a block for each incoming label, after the start state, all in one run.
+    fn new(automaton: &WheelerAutomaton) -> Self {
+        let count = automaton.states();
+        let labelled = automaton.incoming.iter().map(|label| label.wrapping_add(1)).zip(0..);
+        let by_label = Adjacency::new(automaton.alphabet.len() + 1, labelled);
+        let (mut counters, mut items) =
+            (huge_vec(count + automaton.edge_count()), huge_vec(automaton.edge_count()));
+        counters.resize(count, 0);
+        for &head in &automaton.heads.items {
+            counters[head as usize] += 1;
+            items.push(CountedEdge { head, counter: head });
+        }
+        let mut refinement = Self {
+            edges: Adjacency { offsets: automaton.heads.offsets.clone(), items },
+            row: by_label.items,
+            states: huge_filled(State::default(), count),
+            blocks: huge_vec(count),
+            counters,
+            runs: VecDeque::new(),
+            hit_edges: Vec::new(),
+            hit_states: Vec::new(),
+            hit_blocks: Vec::new(),
+        };
+        for (place, &state) in (0..).zip(&refinement.row) {
+            refinement.states[state as usize].place = place;
+        }
+        for ends in by_label.offsets.windows(2).filter(|ends| ends[0] < ends[1]) {
+            refinement.add_block(ends[0]..ends[1]);
+        }
+        refinement.runs.extend((count > 1).then_some(0..count as u32));
+        refinement
+    }
+
+    fn add_block(&mut self, places: Range<u32>) {
+        let id = if places.len() == 1 { NONE } else { self.blocks.len() as u32 };
+        if id != NONE {
+            self.blocks.push(Block {
+                start: places.start,
+                end: places.end,
+                moved: 0,
+                in_run: true,
+            });
+        }
+        for place in places {
+            self.states[self.row[place as usize] as usize].block = id;
+        }
+    }
+
+    /// The block at a place in the row, and its places.
+    fn block_at(&self, place: u32) -> (u32, Range<u32>) {
+        let id = self.states[self.row[place as usize] as usize].block;
+        (id, self.blocks.get(id as usize).map_or(place..place + 1, |block| block.start..block.end))
+    }
+
+    /// Walks the chain of loads that the next runs will make, a link at a time for all of them.
+    fn prefetch_splitters(&self, tails: &mut Vec<u32>) {
+        if self.runs.len() < 4 {
+            return;
+        }
+        let ends = || self.runs.iter().take(BATCH).flat_map(|run| [run.start, run.end - 1]);
+        ends().for_each(|place| prefetch(&self.row, place as usize));
+        tails.clear();
+        tails.extend(ends().map(|place| self.row[place as usize]));
+        for &tail in &*tails {
+            prefetch(&self.states, tail as usize);
+            prefetch(&self.edges.offsets, tail as usize);
+        }
+        for &tail in &*tails {
+            prefetch(
+                &self.blocks,
+                self.states[tail as usize].block as usize % self.blocks.len().max(1),
+            );
+            prefetch(&self.edges.items, self.edges.offsets[tail as usize] as usize);
+        }
+        let edges = || tails.iter().flat_map(|&tail| self.edges.of(tail).iter().take(4));
+        edges().for_each(|edge| prefetch(&self.states, edge.head as usize));
+        for edge in edges() {
+            let head = self.states[edge.head as usize];
+            if head.block != NONE {
+                prefetch(&self.counters, edge.counter as usize);
+                prefetch(&self.blocks, head.block as usize);
+                prefetch(&self.row, head.place as usize);
+            }
+        }
+    }
+
+    fn split_next_run(&mut self) {
+        let Some(run) = self.runs.pop_front() else { return };
+        let (first, last) = (self.block_at(run.start), self.block_at(run.end - 1));
+        let to_front = first.1.len() <= last.1.len();
+        let ((splitter, places), (other, other_places)) =
+            if to_front { (first, last) } else { (last, first) };
+        let rest = if to_front { places.end..run.end } else { run.start..places.start };
+        let alone = [Some(splitter), (rest == other_places).then_some(other)];
+        for id in alone.into_iter().flatten().filter(|&id| id != NONE) {
+            self.blocks[id as usize].in_run = false;
+        }
+        if rest != other_places {
+            self.runs.push_back(rest);
+        }
+        self.count_hits(places);
+
+        // Those reached from the splitter go to its side, and those reached only from it further.
+        let mut hit = std::mem::take(&mut self.hit_states);
+        self.split_off(&hit, to_front);
+        let reached = hit.len();
+        hit.retain(|&head| {
+            let state = &mut self.states[head as usize];
+            let (hits, counter) =
+                (std::mem::take(&mut state.hits), &mut self.counters[state.counter as usize]);
+            let only_from_splitter = hits == *counter;
+            if !only_from_splitter {
+                *counter -= hits;
+                state.counter = self.counters.len() as u32;
+                self.counters.push(hits);
+            }
+            only_from_splitter
+        });
+        if hit.len() < reached {
+            for &at in &self.hit_edges {
+                let edge = &mut self.edges.items[at as usize];
+                edge.counter = self.states[edge.head as usize].counter;
+            }
+            self.split_off(&hit, to_front);
+        }
+        self.hit_states = hit;
+    }
+
+    fn count_hits(&mut self, splitter: Range<u32>) {
+        self.hit_edges.clear();
+        self.hit_states.clear();
+        let tails = &self.row[splitter.start as usize..splitter.end as usize];
+        for (at, &tail) in tails.iter().enumerate() {
+            self.edges.prefetch_after(tails, at);
+            for edge in tails.get(at + 4).map_or(&[][..], |&soon| self.edges.of(soon)) {
+                prefetch(&self.states, edge.head as usize);
+            }
+            for at in self.edges.range(tail) {
+                let edge = self.edges.items[at];
+                let head = &mut self.states[edge.head as usize];
+                if head.block != NONE {
+                    if head.hits == 0 {
+                        prefetch(&self.counters, edge.counter as usize);
+                        self.hit_states.push(edge.head);
+                    }
+                    (head.hits, head.counter) = (head.hits + 1, edge.counter);
+                    self.hit_edges.push(at as u32);
+                }
+            }
+        }
+    }
+
+    /// Moves `moving` to one side of their blocks, and makes new blocks of them there.
+    fn split_off(&mut self, moving: &[u32], to_front: bool) {
+        for (at, &state) in moving.iter().enumerate() {
+            if let Some(&soon) = moving.get(at + 8) {
+                prefetch(&self.states, moving.get(at + 16).map_or(0, |&later| later as usize));
+                prefetch(&self.row, self.states[soon as usize].place as usize);
+            }
+            let State { place, block: id, .. } = self.states[state as usize];
+            let Some(block) = self.blocks.get_mut(id as usize) else { continue };
+            if block.moved == 0 {
+                self.hit_blocks.push(id);
+            }
+            let target =
+                if to_front { block.start + block.moved } else { block.end - 1 - block.moved };
+            block.moved += 1;
+            let displaced = std::mem::replace(&mut self.row[target as usize], state);
+            self.row[place as usize] = displaced;
+            self.states[displaced as usize].place = place;
+            self.states[state as usize].place = target;
+        }
+        while let Some(id) = self.hit_blocks.pop() {
+            let block = &mut self.blocks[id as usize];
+            let (whole, moved) = (block.start..block.end, std::mem::take(&mut block.moved));
+            if moved as usize == whole.len() {
+                continue;
+            }
+            if !std::mem::replace(&mut block.in_run, true) {
+                self.runs.push_back(whole.clone());
+            }
+            let cut = if to_front { whole.start + moved } else { whole.end - moved };
+            let (front, back) = (whole.start..cut, cut..whole.end);
+            let (new, rest) = if to_front { (front, back) } else { (back, front) };
+            (block.start, block.end) = (rest.start, rest.end);
+            self.add_block(new);
+            if rest.len() == 1 {
+                self.add_block(rest);
+            }
+        }
+    }
+}

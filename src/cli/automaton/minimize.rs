@@ -1,0 +1,20 @@
+//! `wdet-index automaton minimize`
+
+use super::{Files, tell_sizes};
+use crate::Result;
+
+/// Make the smallest Wheeler DFA of an automaton's language
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wdet-index automaton minimize dfa.dot -o minimum.dot")]
+pub(super) struct Args {
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<()> {
+        let minimum = self.files.sorted(true)?.1.automaton.minimize()?;
+        tell_sizes("minimized", &minimum);
+        self.files.output()?.fill(|out| minimum.write_dot(out))
+    }
+}

@@ -1,0 +1,39 @@
+//! `wdet-index automaton sort`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::Files;
+use crate::Result;
+use crate::cli::output::{Output, cell};
+
+/// Put an automaton in Wheeler order, merging states that cannot be told apart; exits 3 if it cannot
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  wdet-index automaton sort nfa.dot -o sorted.dot --map ranks.tsv"
+)]
+pub(super) struct Args {
+    #[command(flatten)]
+    files: Files,
+    /// Also write STATE<TAB>RANK for each input state: a row for each copy, and - if it was dropped
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<()> {
+        let (nfa, sorted) = self.files.sorted(false)?;
+        self.files.output()?.fill(|out| sorted.automaton.write_dot(out))?;
+        let Some(path) = &self.map else { return Ok(()) };
+        Output::create(Some(path), Some(&self.files.input))?.fill(|out| {
+            for (state, name) in nfa.state_names().enumerate() {
+                let ranks = sorted.ranks(state).iter().map(u32::to_string);
+                for rank in ranks.chain(sorted.ranks(state).is_empty().then(|| "-".into())) {
+                    out.write_all(&cell(name))?;
+                    writeln!(out, "\t{rank}")?;
+                }
+            }
+            Ok(())
+        })
+    }
+}

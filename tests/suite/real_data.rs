@@ -1,0 +1,60 @@
+//! Checks on other people's files, which are not in the repository. To run them, set
+//! `WDET_TEST_DATA` to their folder and pass `--ignored`.
+
+use std::path::PathBuf;
+
+use wdet_index::automaton::Nfa;
+use wdet_index::{Builder, ErrorKind, Index, Strand};
+
+fn data(name: &str) -> PathBuf {
+    PathBuf::from(std::env::var_os("WDET_TEST_DATA").expect("WDET_TEST_DATA is set")).join(name)
+}
+
+fn rows(name: &str) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(data(name)).unwrap();
+    text.lines().map(|line| line.split('\t').map(String::from).collect()).collect()
+}
+
+fn build(builder: Builder, name: &str) -> wdet_index::Result<Index> {
+    builder.build_in_memory(std::fs::read(data(name)).unwrap())
+}
+
+fn check_counts(index: &Index, expected: &str) {
+    let rows = rows(&format!("expected/{expected}"));
+    let patterns: Vec<_> = rows.iter().map(|row| &row[0]).collect();
+    assert!(rows.len() > 20);
+    for (row, count) in rows.iter().zip(index.count_many(&patterns, Strand::Both).unwrap()) {
+        assert_eq!(count.to_string(), row[1], "{expected}: {}", row[0]);
+    }
+}
+
+#[test]
+#[ignore = "needs WDET_TEST_DATA"]
+fn sequences_give_the_expected_counts() {
+    for name in ["DRB1", "alignment", "sars-cov-2"] {
+        for k in [4, 31, 64] {
+            check_counts(
+                &build(Builder::new().k(k), &format!("sequences/{name}.fa.gz")).unwrap(),
+                &format!("{name}.tsv"),
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs WDET_TEST_DATA"]
+fn automata_give_the_expected_verdicts_and_sizes() {
+    let rows = rows("automata/expected.tsv");
+    assert_eq!(rows.len(), 101);
+    for row in &rows[1..] {
+        let found = match Nfa::read(data(&format!("automata/{}", row[0])), None).unwrap().sort() {
+            Ok(sorted) => {
+                let dfa = sorted.automaton.determinize().unwrap().dfa;
+                format!("yes {} {} {}", sorted.automaton.states(), dfa.states(), dfa.edge_count())
+            }
+            Err(error) if error.kind() == ErrorKind::NotWheeler => "no - - -".into(),
+            Err(error) => error.to_string(),
+        };
+        assert_eq!(found, row[1..5].join(" "), "{}", row[0]);
+    }
+}
