@@ -175,12 +175,21 @@ impl FourLabelNfa {
     /// The states that `label` reaches from an interval, and whether an earlier state opened the
     /// first of them.
     #[inline(always)]
-    pub(crate) fn follow(&self, from: Interval, label: usize) -> Option<(Interval, bool)> {
+    fn follow(&self, from: Interval, label: usize) -> Option<(Interval, bool)> {
         let (start, end) = (self.next_head(from.start, label), self.next_head(from.end, label));
         let sharer = self.irregular_from(from.start).next_sharing[label];
         let shared = sharer < from.end && self.next_head(sharer, label) == start;
         let start = start - u32::from(shared);
         (start < end).then_some((Interval { start, end }, shared))
+    }
+
+    /// The states that `label` reaches from an interval that has such an edge.
+    #[inline(always)]
+    pub(crate) fn head(&self, from: Interval, label: usize) -> Option<Interval> {
+        match self.regular_labels(from) {
+            Some(_) => Some(Interval::single(self.next_head(from.start, label))),
+            None => self.follow(from, label).map(|(heads, _)| heads),
+        }
     }
 
     /// The labels out of `from` if it is one regular state.

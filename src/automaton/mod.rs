@@ -22,7 +22,7 @@
 //! # Ok::<(), wdet_index::Error>(())
 //! ```
 
-mod adjacency;
+pub(crate) mod adjacency;
 mod coloured;
 pub(crate) mod determinize;
 pub(crate) mod dot;

@@ -9,9 +9,11 @@ use super::{process, stats};
 use crate::index::MAX_K;
 use crate::{Builder, Index, Result};
 
-/// Index genomes or reads (FASTA, FASTQ)
+/// Index sequences (FASTA, FASTQ), a graph (GFA) or an automaton (DOT, edge list)
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wdet-index build genomes.fa")]
+#[command(
+    after_help = "Example:\n  wdet-index build genomes.fa\n  wdet-index build pangenome.gfa.gz --paths -o haplotypes.wdx"
+)]
 pub(super) struct Args {
     /// Files of one kind, plain or compressed; - is stdin
     #[arg(value_name = "INPUT", required = true)]
@@ -24,6 +26,13 @@ pub(super) struct Args {
     k: u32,
     #[command(flatten)]
     threads: Threads,
+    /// Index a graph's P and W lines as sequences, instead of every walk through it
+    #[arg(long)]
+    paths: bool,
+    /// The pairs of nodes that building a graph may hold; it changes speed, never a count
+    /// [default: 8 for each base and strand, and at least 2^20]
+    #[arg(long, value_name = "PAIRS", conflicts_with = "paths")]
+    budget: Option<u64>,
     /// Leave out whatever counting does not need
     #[arg(long)]
     count_only: bool,
@@ -40,7 +49,8 @@ impl Args {
         self.threads.start()?;
         let output = self.output.clone().unwrap_or_else(|| default_output(&self.inputs[0]));
         let bar = progress();
-        let builder = Builder::new().k(self.k).count_only(self.count_only);
+        let builder = Builder::new().k(self.k).count_only(self.count_only).paths(self.paths);
+        let builder = self.budget.into_iter().fold(builder, Builder::budget);
         let builder = self.start.iter().fold(builder, Builder::start);
         let builder = builder.on_progress(move |step| bar.set_message(step.to_owned()));
         let warnings = builder.build(&self.inputs, &output)?;

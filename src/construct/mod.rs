@@ -1,3 +1,4 @@
 //! Makes sorted Wheeler NFAs of users' data.
 
+pub(crate) mod graph;
 pub(crate) mod sequences;

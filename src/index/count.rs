@@ -3,6 +3,8 @@
 use super::dna::{Arena, Dfa, LANES, Match, PrefixTable, Query, Searcher};
 use super::file::Section;
 use super::general::GeneralDfa;
+use super::graph::{Graph, Probe};
+use super::part::Part;
 use super::{Index, Kind};
 use crate::succinct::cpu::Cpu;
 use crate::{Error, Result};
@@ -88,40 +90,81 @@ impl Batch {
     }
 }
 
+/// A part made of sequences or of a graph, ready to search.
+pub(super) struct DnaPart<'a> {
+    pub(super) dfa: Dfa<'a>,
+    pub(super) table: PrefixTable<'a>,
+    pub(super) graph: Option<Graph<'a>>,
+}
+
+impl<'a> DnaPart<'a> {
+    pub(super) fn new(part: Part<'a>) -> Result<Self> {
+        let graph = (part.facts().kind == Kind::Graph)
+            .then(|| part.required(Section::Graph, Graph::decode));
+        Ok(Self { dfa: part.dfa()?, table: part.table()?, graph: graph.transpose()? })
+    }
+
+    /// Calls `found` with the number and the count of each query that matched and is sure.
+    pub(super) fn weigh(
+        &self,
+        cpu: Cpu,
+        arena: &Arena,
+        queries: &[Query],
+        matches: &[Match],
+        mut found: impl FnMut(usize, u32),
+    ) {
+        let Self { dfa, table, .. } = self;
+        cpu.run(
+            #[inline(always)]
+            || {
+                let (mut matched, mut len) = ([0; LANES], 0);
+                for (number, states) in matches.iter().enumerate() {
+                    matched[len % LANES] = number as u16;
+                    len += usize::from(!states.is_empty() & !states.unsure);
+                }
+                let matched = || matched[..len].iter().map(|&number| usize::from(number));
+                let by_states = || matched().filter(|&at| !dfa.follows_threads(queries[at].len));
+                by_states().for_each(|at| dfa.weights.prefetch_directory(matches[at].start));
+                by_states().for_each(|at| dfa.weights.prefetch_block(matches[at].start));
+                for at in matched() {
+                    let Query { start, len } = queries[at];
+                    let count = match table.short_count(len, || arena.word_at(start)) {
+                        Some(count) => count,
+                        None if dfa.follows_threads(len) => matches[at].rows().len() as u32,
+                        None => dfa.weight(matches[at].states()),
+                    };
+                    found(at, count);
+                }
+            },
+        );
+    }
+}
+
 /// Counts patterns on one thread, and keeps its memory from call to call.
 pub(crate) struct Counter<'a> {
     cpu: Cpu,
     readings: &'static [bool],
-    parts: Vec<(Dfa<'a>, PrefixTable<'a>)>,
+    parts: Vec<DnaPart<'a>>,
     automata: Vec<GeneralDfa<'a>>,
     searcher: Searcher,
     batch: Batch,
+    probe: Probe,
 }
 
 impl<'a> Counter<'a> {
     pub(crate) fn new(index: &'a Index, strand: Strand) -> Result<Self> {
-        Self::on_cpu(index, strand, Cpu::best())
-    }
-
-    pub(super) fn on_cpu(index: &'a Index, strand: Strand, cpu: Cpu) -> Result<Self> {
-        let readings = index.readings(strand)?;
+        let (cpu, readings) = (Cpu::best(), index.readings(strand)?);
         let (mut parts, mut automata) = (Vec::new(), Vec::new());
         for part in index.parts() {
             match index.kind() {
                 Kind::Automaton => {
                     automata.push(part.required(Section::Automaton, GeneralDfa::decode)?)
                 }
-                _ => parts.push((part.dfa()?, part.table()?)),
+                Kind::Sequences | Kind::Graph => parts.push(DnaPart::new(part)?),
             }
         }
-        Ok(Self {
-            cpu,
-            readings,
-            parts,
-            automata,
-            searcher: Searcher::new(cpu),
-            batch: Batch::default(),
-        })
+        let (batch, probe) = Default::default();
+        Ok(Self { cpu, readings, parts, automata, searcher: Searcher::new(cpu), batch, probe })
     }
 
     /// Adds to each of `counts` the count of the pattern with its number.
@@ -130,58 +173,41 @@ impl<'a> Counter<'a> {
         pattern: impl Fn(usize) -> &'p [u8],
         counts: &mut [u64],
     ) {
-        let Self { cpu, readings, parts, automata, searcher, batch } = self;
+        let Self { cpu, readings, parts, automata, searcher, batch, probe } = self;
         for automaton in &*automata {
             counts
                 .iter_mut()
                 .enumerate()
                 .for_each(|(at, count)| *count += automaton.count(pattern(at)));
         }
-        let per_batch = LANES / readings.len();
-        for (dfa, table) in &*parts {
+        let (per_batch, shift) = (LANES / readings.len(), readings.len().ilog2());
+        for part in &*parts {
             for (counts, first) in counts.chunks_mut(per_batch).zip((0..).step_by(per_batch)) {
                 batch.fill(*cpu, (first..first + counts.len()).map(&pattern), readings);
-                let matches = searcher.search(dfa, table, &batch.arena, &batch.queries);
-                let shift = readings.len().ilog2();
-                weigh(*cpu, dfa, &batch.queries, matches, |query, count| {
-                    counts[query >> shift] += u64::from(count)
+                let Batch { arena, queries } = &*batch;
+                let matches = searcher.search(&part.dfa, &part.table, arena, queries);
+                part.weigh(*cpu, arena, queries, matches, |at, count| {
+                    counts[at >> shift] += u64::from(count)
                 });
-            }
-        }
-    }
-}
-
-/// Calls `found` with the number and the total weight of each query that matched.
-pub(super) fn weigh(
-    cpu: Cpu,
-    dfa: &Dfa<'_>,
-    queries: &[Query],
-    matches: &[Match],
-    mut found: impl FnMut(usize, u32),
-) {
-    cpu.run(
-        #[inline(always)]
-        || {
-            let (mut matched, mut len) = ([0; LANES], 0);
-            for (number, states) in matches.iter().enumerate() {
-                matched[len % LANES] = number as u16;
-                len += usize::from(!states.is_empty());
-            }
-            let matched = || matched[..len].iter().map(|&number| usize::from(number));
-            let by_states = || matched().filter(|&at| !dfa.follows_threads(queries[at].len));
-            by_states().for_each(|at| dfa.weights.prefetch_directory(matches[at].start));
-            by_states().for_each(|at| dfa.weights.prefetch_block(matches[at].start));
-            for at in matched() {
-                let by_rows = dfa.follows_threads(queries[at].len);
-                found(
-                    at,
-                    if by_rows {
-                        matches[at].rows().len() as u32
-                    } else {
-                        dfa.weights.sum(matches[at].states())
+                let Some(graph) = &part.graph else { continue };
+                cpu.run(
+                    #[inline(always)]
+                    || {
+                        for (at, found) in matches
+                            .iter()
+                            .enumerate()
+                            .filter(|(_, found)| found.unsure && !found.is_empty())
+                        {
+                            counts[at] += u64::from(graph.count(
+                                &part.dfa,
+                                found.states(),
+                                pattern(first + at),
+                                probe,
+                            ));
+                        }
                     },
                 );
             }
-        },
-    );
+        }
+    }
 }

@@ -56,6 +56,8 @@ impl fmt::Display for Kind {
 pub(crate) struct Facts {
     pub(crate) kind: Kind,
     pub(crate) k: u32,
+    /// No pattern of at most this many bases needs a check on the graph.
+    pub(crate) exact_depth: u32,
     pub(crate) sizes: Sizes,
 }
 
@@ -101,7 +103,7 @@ impl Sizes {
 impl Facts {
     pub(crate) fn encode(mut self) -> Encoder {
         let mut encoder = Encoder::default();
-        encoder.number(self.kind as u64).number(self.k.into());
+        encoder.number(self.kind as u64).number(self.k.into()).number(self.exact_depth.into());
         for field in self.sizes.fields() {
             encoder.number(*field);
         }
@@ -116,13 +118,14 @@ impl Facts {
             );
             return Err(Error::new(ErrorKind::Index, cause));
         };
-        let (k, mut sizes) = (decoder.at_most(MAX_K)?, Sizes::default());
+        let (k, exact_depth) = (decoder.at_most(MAX_K)?, decoder.at_most(u32::MAX)?);
+        let mut sizes = Sizes::default();
         if (k == 0) != (kind == Kind::Automaton) {
             return Err(Error::damaged("an impossible order"));
         }
         for field in sizes.fields() {
             *field = decoder.number()?;
         }
-        Ok(Self { kind, k, sizes })
+        Ok(Self { kind, k, exact_depth, sizes })
     }
 }

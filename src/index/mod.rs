@@ -7,8 +7,10 @@ mod export;
 mod facts;
 mod file;
 mod general;
+mod graph;
 mod inputs;
 mod part;
+mod samples;
 mod stats;
 
 use std::path::Path;

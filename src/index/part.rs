@@ -98,7 +98,9 @@ impl<'a> Part<'a> {
             matrix: self.required(Section::Matrix, Matrix::decode)?,
             junctions: self.required(Section::Junctions, Junctions::decode)?,
             weights: self.required(Section::Weights, Coded::decode)?,
+            repeats: self.optional(Section::Repeats, Coded::decode)?,
             k: self.facts().k,
+            exact_depth: self.facts().exact_depth,
             threaded: self.facts().kind == Kind::Sequences,
         })
     }

@@ -9,6 +9,7 @@ mod decompress;
 mod encoding;
 mod fastx;
 mod format;
+pub(crate) mod gfa;
 mod layout;
 mod letters;
 mod names;

@@ -9,13 +9,16 @@ pub(crate) const BASES_PER_WORD: usize = 32;
 /// The low bit of every base in a word.
 pub(crate) const LOW_BITS: u64 = 0x5555_5555_5555_5555;
 
+/// The IUPAC letter of each set of bases.
+const SET_LETTERS: [u8; 16] = *b"XACMGRSVTWYHKDBN";
+
 /// The bases that an IUPAC letter of either case stands for, a bit for each; 0 for other bytes.
 #[inline(always)]
 pub(crate) fn base_set(letter: u8) -> u8 {
     const SETS: [u8; 256] = {
         let (mut sets, mut set) = ([0; 256], 1);
         while set < 16 {
-            let letter = b"-ACMGRSVTWYHKDBN"[set] as usize;
+            let letter = SET_LETTERS[set] as usize;
             (sets[letter], sets[letter | 0x20]) = (set as u8, set as u8);
             set += 1;
         }
@@ -28,7 +31,12 @@ pub(crate) fn base_set(letter: u8) -> u8 {
 /// The complements of the bases in a set.
 #[inline(always)]
 pub(crate) fn complement_set(set: u8) -> u8 {
-    set.reverse_bits() >> 4
+    (set & 1) << 3 | (set & 2) << 1 | (set & 4) >> 1 | (set & 8) >> 3
+}
+
+/// The complement of an IUPAC letter, in upper case; X for any other byte.
+pub(crate) fn complement_letter(letter: u8) -> u8 {
+    SET_LETTERS[usize::from(complement_set(base_set(letter)))]
 }
 
 /// The base that a letter names, if it names exactly one.

@@ -3,6 +3,8 @@
 mod automata;
 mod commands;
 mod counts;
+mod graph_oracle;
+mod graphs;
 mod oracle;
 mod program;
 mod random;

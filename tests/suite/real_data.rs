@@ -58,3 +58,34 @@ fn automata_give_the_expected_verdicts_and_sizes() {
         assert_eq!(found, row[1..5].join(" "), "{}", row[0]);
     }
 }
+
+#[test]
+#[ignore = "needs WDET_TEST_DATA"]
+fn graphs_give_the_expected_counts() {
+    let mut checked = 0;
+    for entry in std::fs::read_dir(data("expected")).unwrap() {
+        let file = entry.unwrap().file_name().into_string().unwrap();
+        if let [name, mode, "tsv"] = file.split('.').collect::<Vec<_>>()[..] {
+            let index =
+                build(Builder::new().paths(mode == "paths"), &format!("graphs/{name}.gfa.gz"));
+            check_counts(&index.unwrap(), &file);
+            checked += 1;
+        }
+    }
+    assert!(checked >= 18);
+}
+
+#[test]
+#[ignore = "needs WDET_TEST_DATA"]
+fn unusual_graphs_are_built_or_refused() {
+    let stats = |name: &str, paths| {
+        build(Builder::new().paths(paths), &format!("graphs/{name}.gfa.gz"))
+            .map(|index| index.stats())
+    };
+    assert!(stats("gfa2", false).unwrap_err().to_string().contains("GFA 2"));
+    assert_eq!(stats("compressed-walks", false).unwrap().bases, 12);
+    let walks = stats("compressed-walks", true).unwrap();
+    assert_eq!((walks.records, walks.bases), (4, 19));
+    assert_eq!(stats("MHC-60-haplotypes", false).unwrap().records, 984);
+    assert_eq!(stats("MHC-60-haplotypes", true).unwrap().records, 60);
+}

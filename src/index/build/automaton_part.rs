@@ -36,7 +36,10 @@ pub(super) fn write(
     let (mut fingerprint, mut inputs) = (Fingerprint::default(), Inputs::default());
     fingerprint.add(b"", encoded.bytes());
     inputs.push(name.as_bytes(), 0, fingerprint.finish());
-    writer.section(Section::Facts, &Facts { kind: Kind::Automaton, k: 0, sizes }.encode())?;
+    writer.section(
+        Section::Facts,
+        &Facts { kind: Kind::Automaton, k: 0, exact_depth: u32::MAX, sizes }.encode(),
+    )?;
     writer.section(Section::Automaton, &encoded)?;
     writer.section(Section::Inputs, &inputs.encode())?;
     writer.end_part();

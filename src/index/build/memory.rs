@@ -47,14 +47,12 @@ fn control_group_limit(groups: &str, root: &Path) -> Option<u64> {
     limits.min()
 }
 
-/// The refusal of something that cannot be split, and needs `bytes` where `allowed` are left.
-pub(super) fn shortage(what: &str, bytes: u64, allowed: u64) -> Error {
-    let mebibytes = |bytes: u64| (bytes + PROGRAM).div_ceil(1 << 20);
+/// The refusal of something that cannot be split, and needs `bytes` beside the program.
+pub(super) fn shortage(what: &str, bytes: u64) -> Error {
+    let needed = (PROGRAM + bytes + bytes / 10).div_ceil(1 << 20);
     Error::limit(format!(
-        "{what} cannot be split, and needs about {needed}M of memory where {}M are allowed; \
-         pass --max-memory {needed}M if the machine has it",
-        mebibytes(allowed),
-        needed = mebibytes(bytes + bytes / 10),
+        "{what} cannot be split, and needs about {needed}M of memory, which is more than is allowed; \
+         pass --max-memory {needed}M if the machine has it"
     ))
 }
 

@@ -1,6 +1,9 @@
 //! From input files to an index file.
 
 mod automaton_part;
+mod by_dfa_state;
+mod graph_part;
+mod graphs;
 mod memory;
 mod sequence_part;
 mod sequences;
@@ -11,6 +14,7 @@ use std::path::Path;
 use self::sequences::SequenceParts;
 use super::file::{AtomicFile, Writer};
 use super::{Index, Kind, MAX_K};
+use crate::construct::graph::MOST_BUDGET;
 use crate::input::{Format, Text, Warnings};
 use crate::{Error, Result};
 
@@ -23,13 +27,24 @@ pub struct Builder {
     k: u32,
     count_only: bool,
     max_memory: Option<u64>,
+    paths: bool,
+    /// Overrides the work budget of a graph.
+    budget: Option<u64>,
     start: Option<String>,
     progress: Progress,
 }
 
 impl Default for Builder {
     fn default() -> Self {
-        Self { k: 31, count_only: false, max_memory: None, start: None, progress: Box::new(|_| ()) }
+        Self {
+            k: 31,
+            count_only: false,
+            max_memory: None,
+            paths: false,
+            budget: None,
+            start: None,
+            progress: Box::new(|_| ()),
+        }
     }
 }
 
@@ -49,6 +64,20 @@ impl Builder {
     #[must_use]
     pub fn count_only(self, count_only: bool) -> Self {
         Self { count_only, ..self }
+    }
+
+    /// Indexes a graph's P and W lines as sequences, instead of every walk through it.
+    #[must_use]
+    pub fn paths(self, paths: bool) -> Self {
+        Self { paths, ..self }
+    }
+
+    /// Sets the most pairs of nodes that building a part of a graph may hold. By default that is 8
+    /// for each base and strand, at least 2^20, and no more than memory allows. A lower budget
+    /// leaves more to be checked on the graph: it changes speed, never a count.
+    #[must_use]
+    pub fn budget(self, pairs: u64) -> Self {
+        Self { budget: Some(pairs.min(MOST_BUDGET)), ..self }
     }
 
     /// Closes a part whenever the build would need more than `bytes` of memory. The default is
@@ -125,14 +154,28 @@ impl Builder {
         });
         let mut texts = [Ok(first)].into_iter().chain(others);
         let mut warnings = Warnings::default();
-        match kind {
-            Kind::Automaton => texts
-                .try_for_each(|text| automaton_part::write(text?, self, writer, &mut warnings))?,
-            _ => {
-                let mut parts = SequenceParts::new(self, writer);
-                texts.try_for_each(|text| parts.add_file(text?, &mut warnings))?;
-                parts.finish()?;
+        let bases = match kind {
+            Kind::Automaton => {
+                texts.try_for_each(|text| {
+                    automaton_part::write(text?, self, writer, &mut warnings)
+                })?;
+                return Ok(warnings);
             }
+            Kind::Graph if !self.paths => {
+                texts.map(|text| graphs::write_walks(text?, self, writer, &mut warnings)).sum()
+            }
+            Kind::Graph | Kind::Sequences => {
+                let mut parts = SequenceParts::new(self, writer);
+                texts.try_for_each(|text| match self.paths {
+                    true => graphs::add_paths(text?, &mut parts, &mut warnings),
+                    false => parts.add_file(text?, &mut warnings),
+                })?;
+                parts.finish()
+            }
+        };
+        if bases? == 0 {
+            let cause = "there is no A, C, G or T to index, here or in any other input";
+            return Err(Error::input(cause).in_file(first_name));
         }
         Ok(warnings)
     }
@@ -153,6 +196,12 @@ impl Builder {
         if self.start.is_some() && kind != Kind::Automaton {
             return Err(Error::usage(format!(
                 "--start is for an automaton, and this holds {}",
+                kind.noun()
+            )));
+        }
+        if self.paths && kind != Kind::Graph {
+            return Err(Error::input(format!(
+                "--paths is for GFA, and this holds {}; build an index of it without",
                 kind.noun()
             )));
         }

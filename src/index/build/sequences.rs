@@ -28,8 +28,6 @@ pub(super) struct SequenceParts<'a, 'w> {
     /// What to add to the positions in each record.
     offsets: Vec<u64>,
     sources: Vec<Source>,
-    /// The first input, and the number of them all.
-    inputs: (String, usize),
     bases: u64,
 }
 
@@ -44,7 +42,6 @@ impl<'a, 'w> SequenceParts<'a, 'w> {
             names: Strings::default(),
             offsets: Vec::new(),
             sources: Vec::new(),
-            inputs: Default::default(),
             bases: 0,
         }
     }
@@ -55,8 +52,8 @@ impl<'a, 'w> SequenceParts<'a, 'w> {
         self.start_input(&name);
         let mut reader = SequenceReader::new(text)?;
         while let Some(record) = reader.next_record(warnings)? {
-            self.reader_holds(2 * record.letters.len() as u64);
-            self.add_record(record.name, record.letters, 0)
+            let held = self.reader_holds(2 * record.letters.len() as u64, record.name);
+            held.and_then(|()| self.add_record(record.name, record.letters, 0))
                 .map_err(|error| error.in_file(&name))?;
         }
         Ok(())
@@ -70,15 +67,16 @@ impl<'a, 'w> SequenceParts<'a, 'w> {
             fingerprint: Fingerprint::default(),
         });
         self.reader_bytes = 0;
-        if self.inputs.1 == 0 {
-            self.inputs.0 = name.into();
-        }
-        self.inputs.1 += 1;
     }
 
-    /// Counts `bytes` that the current input's reader holds against the memory.
-    pub(super) fn reader_holds(&mut self, bytes: u64) {
+    /// Counts against the memory the `bytes` that the current input's reader takes for a record.
+    pub(super) fn reader_holds(&mut self, bytes: u64, record: &[u8]) -> Result<()> {
         self.reader_bytes = self.reader_bytes.max(bytes);
+        if bytes > self.memory {
+            let rest = Load::typical(bytes, bytes / 32, self.full()).bytes(self.full());
+            return Err(memory::shortage(&format!("record {}", quote(record)), bytes + rest));
+        }
+        Ok(())
     }
 
     fn held_bytes(&self) -> u64 {
@@ -122,17 +120,13 @@ impl<'a, 'w> SequenceParts<'a, 'w> {
     }
 
     fn shortage(&self, record: usize, bytes: u64) -> Error {
-        memory::shortage(&format!("record {}", quote(self.names.get(record))), bytes, self.memory)
+        memory::shortage(&format!("record {}", quote(self.names.get(record))), bytes)
     }
 
-    pub(super) fn finish(mut self) -> Result<()> {
+    /// Writes the last part, and returns the number of bases in all.
+    pub(super) fn finish(mut self) -> Result<u64> {
         self.reader_bytes = 0;
-        self.close_part(true)?;
-        match self.inputs {
-            _ if self.bases > 0 => Ok(()),
-            (name, 1) => Err(Error::input("there is no A, C, G or T to index").in_file(name)),
-            _ => Err(Error::input("no input has an A, C, G or T to index")),
-        }
+        self.close_part(true).map(|()| self.bases)
     }
 
     fn close_part(&mut self, last: bool) -> Result<()> {

@@ -48,7 +48,11 @@ pub(crate) struct Dfa<'a> {
     pub(crate) junctions: Junctions<'a>,
     /// Each state's rows, or in a graph its positions.
     pub(crate) weights: Coded<'a>,
+    /// In a graph: what to take off a sum of weights that includes the state before too.
+    pub(crate) repeats: Option<Coded<'a>>,
     pub(crate) k: u32,
+    /// No pattern of at most this many bases is unsure.
+    pub(crate) exact_depth: u32,
     /// Made of sequences: past k bases a search follows their threads.
     pub(crate) threaded: bool,
 }
@@ -66,11 +70,22 @@ impl Dfa<'_> {
         self.threaded && len > self.k as usize
     }
 
+    /// The rows of the states that a search has reached; in a graph, their distinct positions.
+    #[inline(always)]
+    pub(crate) fn weight(&self, states: Range<u32>) -> u32 {
+        let repeats = match self.repeats {
+            Some(repeats) if states.len() > 1 => repeats.sum(states.start + 1..states.end),
+            _ => 0,
+        };
+        self.weights.sum(states).wrapping_sub(repeats)
+    }
+
     /// Reads `base` after the `depth` bases that led to `from`.
     #[inline(always)]
     pub(crate) fn advance(&self, mut from: Match, base: u8, depth: usize) -> Match {
         if !self.follows_threads(depth + 1) {
-            return self.follow_edges(from, base);
+            let next = self.follow_edges(from, base);
+            return Match { unsure: next.unsure && depth >= self.exact_depth as usize, ..next };
         }
         if depth == self.k as usize {
             (from.first_row, from.end_row) = (0, self.weights.sum(from.states()));
@@ -123,6 +138,12 @@ impl Dfa<'_> {
         let from = Match::of_states(state..state.saturating_add(1));
         let heads = (0..4).map(move |base| (base, self.follow_edges(from, base)));
         heads.filter(|(_, head)| !head.is_empty()).map(|(base, head)| (base, head.start))
+    }
+
+    /// The head of a state's edge, if it has one only, which is the first into that head.
+    #[inline(always)]
+    pub(crate) fn only_head(&self, state: u32) -> u32 {
+        self.matrix.rank(state, self.matrix.plain_label(state))
     }
 
     /// The label of the only edge of a state that is not marked.

@@ -7,6 +7,7 @@ use super::table::PrefixTable;
 use crate::Result;
 use crate::automaton::four_labels::{EdgeSet, FourLabelNfa};
 use crate::automaton::interval::{DfaStates, Interval};
+use crate::index::facts::{Facts, Kind};
 use crate::index::file::{Section, Writer};
 use crate::succinct::coded::Coded;
 use crate::succinct::cpu::Cpu;
@@ -59,8 +60,8 @@ impl EncodedEdges {
     pub(crate) fn write(
         self,
         weights: Encoder,
-        k: u32,
-        threaded: bool,
+        repeats: Option<Encoder>,
+        facts: Facts,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let mut keep = |section, content: Encoder| {
@@ -69,12 +70,18 @@ impl EncodedEdges {
         let matrix = keep(Section::Matrix, self.matrix)?;
         let junctions = keep(Section::Junctions, self.junctions)?;
         let weights = keep(Section::Weights, weights)?;
+        let repeats = repeats.map(|repeats| keep(Section::Repeats, repeats)).transpose()?;
         let dfa = Dfa {
             matrix: Matrix::decode(&mut matrix.decoder())?,
             junctions: Junctions::decode(&mut junctions.decoder())?,
             weights: Coded::decode(&mut weights.decoder())?,
-            k,
-            threaded,
+            repeats: repeats
+                .as_ref()
+                .map(|repeats| Coded::decode(&mut repeats.decoder()))
+                .transpose()?,
+            k: facts.k,
+            exact_depth: facts.exact_depth,
+            threaded: facts.kind == Kind::Sequences,
         };
         writer.section(Section::PrefixTable, &PrefixTable::encode(&dfa))
     }

@@ -12,7 +12,7 @@ mod table;
 
 pub(crate) use self::dfa::{Dfa, Match};
 pub(crate) use self::encode::EncodedEdges;
-pub(crate) use self::junctions::Junctions;
+pub(crate) use self::junctions::{JunctionEncoder, Junctions};
 pub(crate) use self::lanes::LANES;
 pub(crate) use self::matrix::Matrix;
 pub(crate) use self::search::{Arena, Query, Searcher};

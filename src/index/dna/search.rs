@@ -93,7 +93,7 @@ impl Searcher {
                     } else if dfa.threaded && depth == dfa.k as usize {
                         self.take_all_rows(dfa);
                     }
-                    self.run_rounds(dfa, rounds, dfa.follows_threads(depth + 1));
+                    self.run_rounds(dfa, rounds, depth);
                     depth += rounds;
                     shortest = self.retire(arena, queries, depth);
                 }
@@ -120,7 +120,7 @@ impl Searcher {
                 Some(states) => Match::of_states(states),
                 None if query.len == 0 => Match::default(),
                 None => (0..depth.min(query.len)).fold(dfa.everywhere(), |found, at| {
-                    dfa.follow_edges(found, (bases >> (2 * at) & 3) as u8)
+                    dfa.advance(found, (bases >> (2 * at) & 3) as u8, at)
                 }),
             };
             if query.len > depth {
@@ -144,10 +144,11 @@ impl Searcher {
     }
 
     #[inline(always)]
-    fn run_rounds(&mut self, dfa: &Dfa<'_>, rounds: usize, threads: bool) {
+    fn run_rounds(&mut self, dfa: &Dfa<'_>, rounds: usize, depth: usize) {
+        let threads = dfa.follows_threads(depth + 1);
         for round in 0..rounds {
             let alive = self.lanes.step(self.cpu, &dfa.matrix, round, threads || !dfa.threaded);
-            self.step_held(dfa, round, threads);
+            self.step_held(dfa, round, depth + round);
             if alive == 0 {
                 self.lanes.len = 0;
                 return;
@@ -159,7 +160,8 @@ impl Searcher {
     }
 
     #[inline(always)]
-    fn step_held(&mut self, dfa: &Dfa<'_>, round: usize, threads: bool) {
+    fn step_held(&mut self, dfa: &Dfa<'_>, round: usize, depth: usize) {
+        let threads = dfa.follows_threads(depth + 1);
         let lanes = &mut *self.lanes;
         let lines = || {
             lanes
@@ -183,7 +185,7 @@ impl Searcher {
             } else if dfa.threaded {
                 Match::of_states(dfa.matrix.rank(from.start, base)..dfa.matrix.rank(from.end, base))
             } else {
-                dfa.follow_edges(from, base)
+                dfa.advance(from, base, depth)
             };
             dfa.matrix.prefetch(next.start);
             (lanes.start[lane], lanes.end[lane]) = (next.start, next.end);

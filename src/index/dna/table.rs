@@ -27,6 +27,9 @@ struct Group {
 pub(crate) struct PrefixTable<'a> {
     depth: u32,
     groups: &'a [Group],
+    /// The count of every string of 1 base, then of 2, and so on. The ranges of such short ones
+    /// are wide, and summing their weights would take longer than a search.
+    short_counts: &'a [u32],
 }
 
 impl<'a> PrefixTable<'a> {
@@ -34,15 +37,23 @@ impl<'a> PrefixTable<'a> {
         let groups = dfa.matrix.states() as usize / STATES_PER_BYTE / size_of::<Group>();
         let depth = (groups.max(1).ilog(4) + 1).min(MAX_DEPTH).min(dfa.k);
         let mut groups = vec![Group::zeroed(); 1 << (2 * (depth - 1))];
-        let firsts = [0, 1, 2, 3].map(|base| dfa.follow_edges(dfa.everywhere(), base));
+        let firsts = [0, 1, 2, 3].map(|base| dfa.advance(dfa.everywhere(), base, 0));
         fill(dfa, &mut groups, firsts, 0, 1);
         let mut encoder = Encoder::default();
-        encoder.number(depth.into()).array(&groups);
+        let (mut short_counts, mut level) = (Vec::new(), vec![dfa.everywhere()]);
+        for len in 0..depth.saturating_sub(3).min(dfa.exact_depth) as usize {
+            level = (0..4)
+                .flat_map(|base| level.iter().map(move |&found| dfa.advance(found, base, len)))
+                .collect();
+            short_counts.extend(level.iter().map(|found| dfa.weight(found.states())));
+        }
+        encoder.number(depth.into()).array(&groups).array(&short_counts);
         encoder
     }
 
     pub(crate) fn decode(decoder: &mut Decoder<'a>, k: u32) -> Result<Self> {
-        Ok(Self { depth: decoder.at_most(MAX_DEPTH.min(k))?.max(1), groups: decoder.array()? })
+        let depth = decoder.at_most(MAX_DEPTH.min(k))?.max(1);
+        Ok(Self { depth, groups: decoder.array()?, short_counts: decoder.array()? })
     }
 
     #[inline(always)]
@@ -60,6 +71,15 @@ impl<'a> PrefixTable<'a> {
         prefetch(self.groups, self.group_of(bases));
     }
 
+    /// The count of the first `len` of `bases`, if that is short enough to be listed.
+    #[inline(always)]
+    pub(crate) fn short_count(&self, len: usize, bases: impl FnOnce() -> u64) -> Option<u32> {
+        let strings = (len < self.depth()).then(|| 1usize << (2 * len))?;
+        self.short_counts
+            .get((strings / 3).wrapping_sub(1).wrapping_add(bases() as usize & (strings - 1)))
+            .copied()
+    }
+
     /// The states that the first bases of `bases` reach, if the table lists them.
     #[inline(always)]
     pub(super) fn get(&self, bases: u64) -> Option<Range<u32>> {
@@ -75,7 +95,7 @@ impl<'a> PrefixTable<'a> {
 fn fill(dfa: &Dfa<'_>, groups: &mut [Group], matches: [Match; 4], group: usize, place: usize) {
     if place < groups.len() {
         for base in 0..4 {
-            let longer = matches.map(|found| dfa.follow_edges(found, base));
+            let longer = matches.map(|found| dfa.advance(found, base, place.ilog(4) as usize + 1));
             fill(dfa, groups, longer, group + place * usize::from(base), 4 * place);
         }
         return;
