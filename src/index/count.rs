@@ -1,6 +1,6 @@
 //! Exact counts.
 
-use super::dna::{Arena, Dfa, LANES, Match, PrefixTable, Query, Searcher};
+use super::dna::{Arena, Dfa, LANES, PrefixTable, Query, Searcher};
 use super::file::Section;
 use super::general::GeneralDfa;
 use super::graph::{Graph, Probe};
@@ -103,41 +103,6 @@ impl<'a> DnaPart<'a> {
             .then(|| part.required(Section::Graph, Graph::decode));
         Ok(Self { dfa: part.dfa()?, table: part.table()?, graph: graph.transpose()? })
     }
-
-    /// Calls `found` with the number and the count of each query that matched and is sure.
-    pub(super) fn weigh(
-        &self,
-        cpu: Cpu,
-        arena: &Arena,
-        queries: &[Query],
-        matches: &[Match],
-        mut found: impl FnMut(usize, u32),
-    ) {
-        let Self { dfa, table, .. } = self;
-        cpu.run(
-            #[inline(always)]
-            || {
-                let (mut matched, mut len) = ([0; LANES], 0);
-                for (number, states) in matches.iter().enumerate() {
-                    matched[len % LANES] = number as u16;
-                    len += usize::from(!states.is_empty() & !states.unsure);
-                }
-                let matched = || matched[..len].iter().map(|&number| usize::from(number));
-                let by_states = || matched().filter(|&at| !dfa.follows_threads(queries[at].len));
-                by_states().for_each(|at| dfa.weights.prefetch_directory(matches[at].start));
-                by_states().for_each(|at| dfa.weights.prefetch_block(matches[at].start));
-                for at in matched() {
-                    let Query { start, len } = queries[at];
-                    let count = match table.short_count(len, || arena.word_at(start)) {
-                        Some(count) => count,
-                        None if dfa.follows_threads(len) => matches[at].rows().len() as u32,
-                        None => dfa.weight(matches[at].states()),
-                    };
-                    found(at, count);
-                }
-            },
-        );
-    }
 }
 
 /// Counts patterns on one thread, and keeps its memory from call to call.
@@ -186,27 +151,19 @@ impl<'a> Counter<'a> {
                 batch.fill(*cpu, (first..first + counts.len()).map(&pattern), readings);
                 let Batch { arena, queries } = &*batch;
                 let matches = searcher.search(&part.dfa, &part.table, arena, queries);
-                part.weigh(*cpu, arena, queries, matches, |at, count| {
+                if let Some(graph) = &part.graph {
+                    graph.count_unsure(
+                        *cpu,
+                        &part.dfa,
+                        matches,
+                        |at| pattern(first + at),
+                        probe,
+                        counts,
+                    );
+                }
+                searcher.weigh(&part.dfa, &part.table, arena, queries, |at, count| {
                     counts[at >> shift] += u64::from(count)
                 });
-                let Some(graph) = &part.graph else { continue };
-                cpu.run(
-                    #[inline(always)]
-                    || {
-                        for (at, found) in matches
-                            .iter()
-                            .enumerate()
-                            .filter(|(_, found)| found.unsure && !found.is_empty())
-                        {
-                            counts[at] += u64::from(graph.count(
-                                &part.dfa,
-                                found.states(),
-                                pattern(first + at),
-                                probe,
-                            ));
-                        }
-                    },
-                );
             }
         }
     }

@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
-use super::dna::Dfa;
+use super::dna::{Dfa, Matches};
 use super::samples::Samples;
 use crate::Result;
 use crate::construct::graph::{Nodes, span};
 use crate::succinct::bits::RankedBits;
+use crate::succinct::cpu::Cpu;
 use crate::succinct::dna::{base_set, complement_set};
 use crate::succinct::serial::{Decoder, Encoder};
 
@@ -107,21 +107,30 @@ impl<'a> Graph<'a> {
             .map(move |at| self.samples.positions.get(at as usize).wrapping_add(steps))
     }
 
-    /// The exact count of a pattern whose candidates are the origins of `states`, one state.
-    #[inline(always)]
-    pub(super) fn count(
+    /// Adds to `counts` those of the patterns whose search was not sure, and so ended in one state.
+    pub(super) fn count_unsure<'p>(
         &self,
+        cpu: Cpu,
         dfa: &Dfa<'_>,
-        states: Range<u32>,
-        letters: &[u8],
+        matches: &Matches,
+        pattern: impl Fn(usize) -> &'p [u8],
         probe: &mut Probe,
-    ) -> u32 {
-        probe.set(letters.iter().map(|&letter| base_set(letter)));
-        let mut count = 0;
-        for origin in self.origins(dfa, states.start) {
-            count += u32::from(self.mismatches(probe, origin, 0).is_some());
-        }
-        count
+        counts: &mut [u64],
+    ) {
+        cpu.run(
+            #[inline(always)]
+            || {
+                matches.found(false).for_each(
+                    #[inline(always)]
+                    |at| {
+                        probe.set(pattern(at).iter().map(|&letter| base_set(letter)));
+                        for origin in self.origins(dfa, matches.get(at).start) {
+                            counts[at] += u64::from(self.mismatches(probe, origin, 0).is_some());
+                        }
+                    },
+                );
+            },
+        );
     }
 
     /// The fewest mismatches with which a walk from `origin` spells the probe, if at most `most`.

@@ -9,9 +9,10 @@ pub(crate) mod coded;
 pub(crate) mod cpu;
 pub(crate) mod dna;
 pub(crate) mod packed;
-mod prefix_code;
 pub(crate) mod rmq;
 pub(crate) mod serial;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod simd;
 pub(crate) mod small_ints;
 pub(crate) mod strings;
 pub(crate) mod wavelet;

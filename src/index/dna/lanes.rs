@@ -1,6 +1,9 @@
 //! Many searches that take each step together, so that their cache misses overlap.
 
+use std::ops::{Index, IndexMut};
+
 use super::matrix::Matrix;
+use crate::succinct::bits::low_bits;
 use crate::succinct::cpu::Cpu;
 
 /// The most searches in one batch. Their lines must stay in the first-level cache for a round.
@@ -8,60 +11,145 @@ pub(crate) const LANES: usize = 256;
 /// The bases that a lane holds at a time.
 pub(super) const WINDOW: usize = 16;
 
+/// A number for each lane. An index wraps round, which spares the bounds checks.
+#[derive(Clone)]
 #[repr(C, align(64))]
-pub(super) struct Lanes {
-    /// Each search's range of states.
-    pub(super) start: [u32; LANES],
-    pub(super) end: [u32; LANES],
-    /// Its next bases.
-    pub(super) bases: [u32; LANES],
-    /// Its place in the batch.
-    pub(super) query: [u32; LANES],
-    pub(super) len: usize,
-    /// The lanes that the last round left as they were, for the caller to step.
-    pub(super) held: Vec<u32>,
-}
+pub(crate) struct Column(pub(super) [u32; LANES]);
 
-impl Default for Lanes {
+impl Default for Column {
     fn default() -> Self {
-        let zeros = [0; LANES];
-        Self { start: zeros, end: zeros, bases: zeros, query: zeros, len: 0, held: Vec::new() }
+        Self([0; LANES])
     }
 }
 
-impl Lanes {
-    /// Steps each lane by base number `round` of its window, and returns how many are still
-    /// alive. With `hold_marked`, a lane that leaves a marked state for at most one state is held.
+impl Index<usize> for Column {
+    type Output = u32;
+
     #[inline(always)]
-    pub(super) fn step(
-        &mut self,
-        cpu: Cpu,
-        matrix: &Matrix<'_>,
-        round: usize,
-        hold_marked: bool,
-    ) -> usize {
-        self.held.clear();
+    fn index(&self, lane: usize) -> &u32 {
+        &self.0[lane % LANES]
+    }
+}
+
+impl IndexMut<usize> for Column {
+    #[inline(always)]
+    fn index_mut(&mut self, lane: usize) -> &mut u32 {
+        &mut self.0[lane % LANES]
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct LaneSet([u64; LANES / 64]);
+
+impl LaneSet {
+    /// The lanes before `len`.
+    #[inline(always)]
+    pub(super) fn first(len: usize) -> Self {
+        Self(std::array::from_fn(|word| low_bits(len.saturating_sub(64 * word) as u32)))
+    }
+
+    /// Adds lane `first + j` for each bit j of `lanes`. They must lie within one word of 64.
+    #[inline(always)]
+    pub(super) fn insert_group(&mut self, first: usize, lanes: u32) {
+        self.0[first % LANES / 64] |= u64::from(lanes) << (first % 64);
+    }
+
+    #[inline(always)]
+    pub(super) fn contains(&self, lane: usize) -> bool {
+        self.0[lane % LANES / 64] >> (lane % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        let mut len = 0;
+        for word in self.0 {
+            len += word.count_ones() as usize;
+        }
+        len
+    }
+
+    #[inline(always)]
+    pub(super) fn and(self, other: Self) -> Self {
+        Self(std::array::from_fn(|word| self.0[word] & other.0[word]))
+    }
+
+    #[inline(always)]
+    pub(super) fn without(self, other: Self) -> Self {
+        self.and(Self(other.0.map(|word| !word)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn for_each(self, mut visit: impl FnMut(usize)) {
+        for (at, mut word) in self.0.into_iter().enumerate() {
+            while word != 0 {
+                visit(64 * at + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Lanes {
+    /// Each search's range of states, and the range before the last round.
+    pub(super) start: Box<Column>,
+    pub(super) end: Box<Column>,
+    pub(super) last_start: Box<Column>,
+    pub(super) last_end: Box<Column>,
+    /// Its next bases.
+    pub(super) bases: Column,
+    /// Its place in the batch.
+    pub(super) query: Column,
+    pub(super) len: usize,
+    /// The lanes whose range is not empty. The others' ranges mean nothing.
+    pub(super) living: LaneSet,
+    /// The lanes that the last round could not step, and the caller must [`redo`](Self::redo).
+    pub(super) held: LaneSet,
+    #[cfg(target_arch = "x86_64")]
+    pub(super) scratch: super::vector_step::Scratch,
+}
+
+impl Lanes {
+    /// Steps each lane by base number `round` of its window. With `hold_marked`, a lane that may
+    /// leave a marked state for at most one state is held.
+    #[inline(always)]
+    pub(super) fn step(&mut self, cpu: Cpu, matrix: &Matrix<'_>, round: usize, hold_marked: bool) {
+        std::mem::swap(&mut self.start, &mut self.last_start);
+        std::mem::swap(&mut self.end, &mut self.last_end);
         #[cfg(target_arch = "x86_64")]
-        if cpu.has_avx512() && self.len >= 8 {
-            // SAFETY: the CPU has these parts of AVX-512.
-            return unsafe { super::avx512::step(self, matrix, round, hold_marked) };
+        if self.len > 2 {
+            let round =
+                super::vector_step::Round { lanes: self, matrix, round: round as u32, hold_marked };
+            if crate::succinct::simd::dispatch(cpu, round) {
+                return;
+            }
         }
         let _ = cpu;
-        let mut alive = 0;
-        for lane in 0..self.len.min(LANES) {
-            let (start, end, marked) =
-                matrix.step(self.start[lane], self.end[lane], self.base(lane, round));
-            if hold_marked && marked && end.wrapping_sub(start) <= 1 {
-                self.held.push(lane as u32);
-                alive += 1;
-                continue;
-            }
-            matrix.prefetch(start);
-            matrix.prefetch(end);
-            (self.start[lane], self.end[lane]) = (start, end);
-            alive += usize::from(start != end);
-        }
-        alive
+        let (mut living, mut held) = (LaneSet::default(), LaneSet::default());
+        self.living.for_each(
+            #[inline(always)]
+            |lane| {
+                let (start, end, marked) =
+                    matrix.step(self.last_start[lane], self.last_end[lane], self.base(lane, round));
+                matrix.prefetch(start);
+                matrix.prefetch(end);
+                (self.start[lane], self.end[lane]) = (start, end);
+                living.insert_group(lane, (start != end).into());
+                held.insert_group(
+                    lane,
+                    (hold_marked & marked & (end.wrapping_sub(start) <= 1)).into(),
+                );
+            },
+        );
+        (self.living, self.held) = (living, held);
+    }
+
+    /// Gives a held lane its true range.
+    #[inline(always)]
+    pub(super) fn redo(&mut self, lane: usize, start: u32, end: u32) {
+        (self.start[lane], self.end[lane]) = (start, end);
+        self.living.0[lane % LANES / 64] &= !(1 << (lane % 64));
+        self.living.insert_group(lane, (start != end).into());
     }
 
     #[inline(always)]
@@ -69,28 +157,34 @@ impl Lanes {
         (self.bases[lane] >> (2 * round) & 3) as u8
     }
 
-    /// Drops the lanes whose range is empty.
+    /// Moves the living lanes to the front.
     #[inline(always)]
-    pub(super) fn drop_dead(&mut self, cpu: Cpu) {
-        #[cfg(target_arch = "x86_64")]
-        if cpu.has_avx512() {
-            // SAFETY: the CPU has these parts of AVX-512.
-            return unsafe { super::avx512::drop_dead(self) };
-        }
-        let _ = cpu;
+    pub(super) fn drop_dead(&mut self) {
         let mut kept = 0;
-        for lane in 0..self.len.min(LANES) {
-            let (start, end) = (self.start[lane], self.end[lane]);
-            self.set(kept, start, end, self.bases[lane], self.query[lane]);
-            kept += usize::from(start != end);
-        }
-        self.len = kept;
+        self.living.for_each(
+            #[inline(always)]
+            |lane| {
+                self.set(
+                    kept,
+                    self.start[lane],
+                    self.end[lane],
+                    self.bases[lane],
+                    self.query[lane],
+                );
+                kept += 1;
+            },
+        );
+        self.keep_first(kept);
     }
 
     #[inline(always)]
     pub(super) fn set(&mut self, lane: usize, start: u32, end: u32, bases: u32, query: u32) {
-        let lane = lane % LANES;
         (self.start[lane], self.end[lane]) = (start, end);
         (self.bases[lane], self.query[lane]) = (bases, query);
+    }
+
+    #[inline(always)]
+    pub(super) fn keep_first(&mut self, len: usize) {
+        (self.len, self.living) = (len, LaneSet::first(len));
     }
 }

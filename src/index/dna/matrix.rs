@@ -65,7 +65,7 @@ impl Line {
     /// A bit for each inline mark that lies before `offset`.
     #[inline(always)]
     fn marks_before(&self, offset: u32) -> u32 {
-        let tail: [u8; 16] = bytemuck::cast::<_, [[u8; 16]; 4]>(*self)[3];
+        let tail: [u8; 16] = bytemuck::cast_ref::<_, [[u8; 16]; 4]>(self)[3];
         #[cfg(target_arch = "x86_64")]
         // SAFETY: SSE2 is part of x86-64.
         let bits = unsafe {

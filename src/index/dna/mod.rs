@@ -1,7 +1,6 @@
 //! The O/L index of a DNA automaton, made of sequences or of a graph, and the search through it.
 
-#[cfg(target_arch = "x86_64")]
-mod avx512;
+mod arena;
 mod dfa;
 mod encode;
 mod junctions;
@@ -9,11 +8,14 @@ mod lanes;
 mod matrix;
 mod search;
 mod table;
+#[cfg(target_arch = "x86_64")]
+mod vector_step;
 
+pub(crate) use self::arena::{Arena, Query};
 pub(crate) use self::dfa::{Dfa, Match};
 pub(crate) use self::encode::EncodedEdges;
 pub(crate) use self::junctions::{JunctionEncoder, Junctions};
 pub(crate) use self::lanes::LANES;
 pub(crate) use self::matrix::Matrix;
-pub(crate) use self::search::{Arena, Query, Searcher};
+pub(crate) use self::search::{Matches, Searcher};
 pub(crate) use self::table::PrefixTable;

@@ -1,63 +1,46 @@
 //! Searches a batch of patterns in step with each other.
 
+use super::arena::{Arena, Query};
 use super::dfa::{Dfa, Match};
-use super::lanes::{LANES, Lanes, WINDOW};
+use super::lanes::{Column, LANES, LaneSet, Lanes, WINDOW};
 use super::matrix::LINE_STATES;
 use super::table::PrefixTable;
+use crate::succinct::coded::Lookups;
 use crate::succinct::cpu::Cpu;
-use crate::succinct::dna::{self, BASES_PER_WORD};
 
-/// A string to search: a stretch of an [`Arena`]. One of no bases matches nothing.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Query {
-    pub(crate) start: usize,
-    pub(crate) len: usize,
+/// Where each query of a batch leads: the fields of a [`Match`], in columns.
+#[derive(Default)]
+pub(crate) struct Matches {
+    start: Column,
+    end: Column,
+    first_row: Column,
+    end_row: Column,
+    found: LaneSet,
+    unsure: LaneSet,
 }
 
-/// Packed strings, each from the start of a word.
-#[derive(Default)]
-pub(crate) struct Arena(Vec<u64>);
-
-impl Arena {
-    pub(crate) fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// Adds a pattern. One with a letter that is not a single base becomes the empty query.
+impl Matches {
     #[inline(always)]
-    pub(crate) fn push(&mut self, cpu: Cpu, letters: &[u8]) -> Query {
-        let start = self.0.len() * BASES_PER_WORD;
-        for chunk in letters.chunks(BASES_PER_WORD) {
-            match dna::pack(cpu, chunk) {
-                Some(word) => self.0.push(word),
-                None => return Query::default(),
-            }
+    pub(crate) fn get(&self, query: usize) -> Match {
+        Match {
+            start: self.start[query],
+            end: if self.found.contains(query) { self.end[query] } else { self.start[query] },
+            first_row: self.first_row[query],
+            end_row: self.end_row[query],
+            unsure: self.unsure.contains(query),
         }
-        Query { start, len: letters.len() }
+    }
+
+    /// The queries that match, for sure or not.
+    #[inline(always)]
+    pub(crate) fn found(&self, sure: bool) -> LaneSet {
+        if sure { self.found.without(self.unsure) } else { self.found.and(self.unsure) }
     }
 
     #[inline(always)]
-    pub(crate) fn push_reverse_complement(&mut self, query: Query) -> Query {
-        let (start, mut left) = (self.0.len() * BASES_PER_WORD, query.len);
-        while left > 0 {
-            let len = left.min(BASES_PER_WORD);
-            left -= len;
-            self.0.push(dna::reverse_complement(self.word_at(query.start + left), len));
-        }
-        Query { start, len: query.len }
-    }
-
-    /// The 32 bases from `at` on. Those past the end of a string mean nothing.
-    #[inline(always)]
-    pub(crate) fn word_at(&self, at: usize) -> u64 {
-        let word = |at: usize| u128::from(self.0.get(at).copied().unwrap_or(0));
-        let (first, shift) = (at / BASES_PER_WORD, 2 * (at % BASES_PER_WORD));
-        ((word(first + 1) << 64 | word(first)) >> shift) as u64
-    }
-
-    #[inline(always)]
-    pub(crate) fn base_at(&self, at: usize) -> u8 {
-        (self.word_at(at) & 3) as u8
+    fn set_states(&mut self, query: usize, start: u32, end: u32) {
+        (self.start[query], self.end[query]) = (start, end);
+        self.found.insert_group(query, (start < end).into());
     }
 }
 
@@ -65,12 +48,15 @@ impl Arena {
 pub(crate) struct Searcher {
     cpu: Cpu,
     lanes: Box<Lanes>,
-    matches: Box<[Match; LANES]>,
+    matches: Box<Matches>,
+    first_words: Box<[u64; LANES]>,
+    lookups: Lookups,
 }
 
 impl Searcher {
     pub(crate) fn new(cpu: Cpu) -> Self {
-        Self { cpu, lanes: Box::default(), matches: Box::new([Match::default(); LANES]) }
+        let (lanes, matches, lookups) = Default::default();
+        Self { cpu, lanes, matches, first_words: Box::new([0; LANES]), lookups }
     }
 
     /// Where each of up to [`LANES`] queries leads.
@@ -80,26 +66,86 @@ impl Searcher {
         table: &PrefixTable<'_>,
         arena: &Arena,
         queries: &[Query],
-    ) -> &[Match] {
-        self.cpu.run(
+    ) -> &Matches {
+        let (cpu, k) = (self.cpu, if dfa.threaded { dfa.k as usize } else { 0 });
+        let mut depth = table.depth();
+        let mut shortest = cpu.run(
+            #[inline(always)]
+            || self.start(dfa, table, arena, queries),
+        );
+        while self.lanes.len > 0 {
+            let rounds =
+                WINDOW.min(shortest - depth).min(if depth < k { k - depth } else { WINDOW });
+            if depth == k {
+                self.take_all_rows(dfa);
+            }
+            cpu.run(
+                #[inline(always)]
+                || self.run_rounds(dfa, rounds, depth),
+            );
+            depth += rounds;
+            shortest = cpu.run(
+                #[inline(always)]
+                || self.retire(arena, queries, depth),
+            );
+        }
+        &self.matches
+    }
+
+    /// Calls `found` with the number and the count of each query of the last search that matched
+    /// for sure.
+    pub(crate) fn weigh(
+        &mut self,
+        dfa: &Dfa<'_>,
+        table: &PrefixTable<'_>,
+        arena: &Arena,
+        queries: &[Query],
+        mut found: impl FnMut(usize, u32),
+    ) {
+        let Self { cpu, lanes, matches, lookups, .. } = self;
+        let (singles, numbers, mut len, mut ranges) =
+            (&mut lanes.start, &mut lanes.query, 0, LaneSet::default());
+        cpu.run(
             #[inline(always)]
             || {
-                let mut depth = table.depth();
-                let mut shortest = self.start(dfa, table, arena, queries);
-                while self.lanes.len > 0 {
-                    let mut rounds = WINDOW.min(shortest - depth);
-                    if dfa.threaded && depth < dfa.k as usize {
-                        rounds = rounds.min(dfa.k as usize - depth);
-                    } else if dfa.threaded && depth == dfa.k as usize {
-                        self.take_all_rows(dfa);
-                    }
-                    self.run_rounds(dfa, rounds, depth);
-                    depth += rounds;
-                    shortest = self.retire(arena, queries, depth);
-                }
+                matches.found(true).for_each(
+                    #[inline(always)]
+                    |query| {
+                        let (Query { start, len: bases }, state) =
+                            (queries[query], matches.start[query]);
+                        if dfa.follows_threads(bases) {
+                            found(
+                                query,
+                                matches.end_row[query].wrapping_sub(matches.first_row[query]),
+                            );
+                        } else if let Some(count) =
+                            table.short_count(bases, || arena.word_at(start))
+                        {
+                            found(query, count);
+                        } else {
+                            dfa.weights.prefetch_directory(state);
+                            let is_single = matches.end[query] - state == 1;
+                            (singles[len], numbers[len]) = (state, query as u32);
+                            len += usize::from(is_single);
+                            ranges.insert_group(query, (!is_single).into());
+                        }
+                    },
+                );
+                ranges.for_each(
+                    #[inline(always)]
+                    |query| dfa.weights.prefetch_block(matches.start[query]),
+                );
+                ranges.for_each(
+                    #[inline(always)]
+                    |query| found(query, dfa.weight(matches.start[query]..matches.end[query])),
+                );
             },
         );
-        &self.matches[..queries.len()]
+        for (&weight, &query) in
+            dfa.weights.get_many(*cpu, &singles.0[..len], lookups).iter().zip(&numbers.0)
+        {
+            found(query as usize, weight);
+        }
     }
 
     /// Takes the first bases from the table. Returns the shortest length that has a lane.
@@ -111,96 +157,113 @@ impl Searcher {
         arena: &Arena,
         queries: &[Query],
     ) -> usize {
-        let depth = table.depth();
-        queries.iter().for_each(|query| table.prefetch(arena.word_at(query.start)));
+        let (Self { lanes, matches, first_words, .. }, depth) = (self, table.depth());
+        (matches.found, matches.unsure) = Default::default();
+        for (query, word) in queries.iter().zip(&mut **first_words) {
+            *word = arena.word_at(query.start);
+            table.prefetch(*word);
+        }
         let (mut len, mut shortest) = (0, usize::MAX);
-        for (number, (query, found)) in queries.iter().zip(&mut *self.matches).enumerate() {
-            let bases = arena.word_at(query.start);
-            *found = match table.get(bases).filter(|_| query.len >= depth) {
-                Some(states) => Match::of_states(states),
-                None if query.len == 0 => Match::default(),
-                None => (0..depth.min(query.len)).fold(dfa.everywhere(), |found, at| {
-                    dfa.advance(found, (bases >> (2 * at) & 3) as u8, at)
-                }),
+        for (number, (query, &bases)) in queries.iter().zip(&**first_words).enumerate() {
+            let states = match table.get(bases) {
+                Some(states) if query.len >= depth => states,
+                _ if query.len == 0 => continue,
+                _ => {
+                    let mut found = dfa.everywhere();
+                    for at in 0..depth.min(query.len) {
+                        found = dfa.advance(found, (bases >> (2 * at) & 3) as u8, at);
+                    }
+                    matches.unsure.insert_group(number, found.unsure.into());
+                    found.states()
+                }
             };
             if query.len > depth {
-                dfa.matrix.prefetch(found.start);
-                dfa.matrix.prefetch(found.end);
-                self.lanes.set(
+                dfa.matrix.prefetch(states.start);
+                lanes.set(
                     len,
-                    found.start,
-                    found.end,
+                    states.start,
+                    states.end,
                     (bases >> (2 * depth)) as u32,
                     number as u32,
                 );
-                // A lane that dies is dropped without a word.
-                found.end = found.start;
-                len += 1;
+                len += usize::from(states.start != states.end);
                 shortest = shortest.min(query.len);
+            } else {
+                matches.set_states(number, states.start, states.end);
             }
         }
-        self.lanes.len = len;
+        lanes.keep_first(len);
         shortest
     }
 
     #[inline(always)]
     fn run_rounds(&mut self, dfa: &Dfa<'_>, rounds: usize, depth: usize) {
-        let threads = dfa.follows_threads(depth + 1);
+        let hold_marked = dfa.follows_threads(depth + 1) || !dfa.threaded;
         for round in 0..rounds {
-            let alive = self.lanes.step(self.cpu, &dfa.matrix, round, threads || !dfa.threaded);
-            self.step_held(dfa, round, depth + round);
-            if alive == 0 {
-                self.lanes.len = 0;
-                return;
+            self.lanes.step(self.cpu, &dfa.matrix, round, hold_marked);
+            if hold_marked {
+                self.redo_marked(dfa, round, depth + round);
+            } else {
+                let lanes = &mut *self.lanes;
+                lanes.held.for_each(
+                    #[inline(always)]
+                    |lane| {
+                        let base = lanes.base(lane, round);
+                        let start = dfa.matrix.rank(lanes.last_start[lane], base);
+                        dfa.matrix.prefetch(start);
+                        lanes.redo(lane, start, dfa.matrix.rank(lanes.last_end[lane], base));
+                    },
+                );
             }
-            if 8 * alive < 7 * self.lanes.len {
-                self.lanes.drop_dead(self.cpu);
+            if 8 * self.lanes.living.len() < 7 * self.lanes.len {
+                self.lanes.drop_dead();
+                if self.lanes.len == 0 {
+                    return;
+                }
             }
         }
     }
 
     #[inline(always)]
-    fn step_held(&mut self, dfa: &Dfa<'_>, round: usize, depth: usize) {
-        let threads = dfa.follows_threads(depth + 1);
-        let lanes = &mut *self.lanes;
-        let lines = || {
-            lanes
-                .held
-                .iter()
-                .map(|&lane| (lanes.start[lane as usize % LANES] / LINE_STATES) as usize)
-        };
-        if threads || !dfa.threaded {
-            lines().for_each(|line| dfa.junctions.prefetch_directory(line));
-            lines().for_each(|line| dfa.junctions.prefetch_records(line));
-        }
-        for &lane in &lanes.held {
-            let lane = lane as usize % LANES;
-            let found = &mut self.matches[lanes.query[lane] as usize % LANES];
-            let (from, base) = (
-                Match { start: lanes.start[lane], end: lanes.end[lane], ..*found },
-                lanes.base(lane, round),
-            );
-            let next = if threads {
-                dfa.follow_threads(from, base)
-            } else if dfa.threaded {
-                Match::of_states(dfa.matrix.rank(from.start, base)..dfa.matrix.rank(from.end, base))
-            } else {
-                dfa.advance(from, base, depth)
-            };
-            dfa.matrix.prefetch(next.start);
-            (lanes.start[lane], lanes.end[lane]) = (next.start, next.end);
-            *found = Match { end: next.start, ..next };
-        }
+    fn redo_marked(&mut self, dfa: &Dfa<'_>, round: usize, depth: usize) {
+        let Self { lanes, matches, .. } = self;
+        let line = |lane: usize| (lanes.last_start[lane] / LINE_STATES) as usize;
+        lanes.held.for_each(|lane| dfa.junctions.prefetch_directory(line(lane)));
+        lanes.held.for_each(|lane| dfa.junctions.prefetch_records(line(lane)));
+        lanes.held.for_each(
+            #[inline(always)]
+            |lane| {
+                let (query, base) = (lanes.query[lane] as usize, lanes.base(lane, round));
+                let from = Match::of_states(lanes.last_start[lane]..lanes.last_end[lane]);
+                let next = if dfa.threaded {
+                    dfa.follow_threads(
+                        Match {
+                            first_row: matches.first_row[query],
+                            end_row: matches.end_row[query],
+                            ..from
+                        },
+                        base,
+                    )
+                } else {
+                    dfa.advance(from, base, depth)
+                };
+                dfa.matrix.prefetch(next.start);
+                lanes.redo(lane, next.start, next.end);
+                (matches.first_row[query], matches.end_row[query]) = (next.first_row, next.end_row);
+                matches.unsure.insert_group(query, next.unsure.into());
+            },
+        );
     }
 
     /// After k bases each lane is in one state, and holds all its rows.
-    #[inline(always)]
     fn take_all_rows(&mut self, dfa: &Dfa<'_>) {
-        let states = &self.lanes.start[..self.lanes.len];
+        let Self { cpu, lanes, matches, lookups, .. } = self;
+        let states = &lanes.start.0[..lanes.len];
         states.iter().for_each(|&state| dfa.weights.prefetch_directory(state));
-        states.iter().for_each(|&state| dfa.weights.prefetch_block(state));
-        for (&state, &query) in states.iter().zip(&self.lanes.query) {
-            self.matches[query as usize % LANES].end_row = dfa.weights.get(state);
+        for (&weight, &query) in
+            dfa.weights.get_many(*cpu, states, lookups).iter().zip(&lanes.query.0)
+        {
+            (matches.first_row[query as usize], matches.end_row[query as usize]) = (0, weight);
         }
     }
 
@@ -208,21 +271,23 @@ impl Searcher {
     /// Returns the shortest length that still has a lane.
     #[inline(always)]
     fn retire(&mut self, arena: &Arena, queries: &[Query], depth: usize) -> usize {
-        let lanes = &mut *self.lanes;
+        let Self { lanes, matches, .. } = self;
         let (mut kept, mut shortest) = (0, usize::MAX);
-        for lane in 0..lanes.len.min(LANES) {
-            let (start, end, number) = (lanes.start[lane], lanes.end[lane], lanes.query[lane]);
-            let query = queries[number as usize];
-            if query.len == depth {
-                let found = &mut self.matches[number as usize % LANES];
-                (found.start, found.end) = (start, end);
-            } else {
-                lanes.set(kept, start, end, arena.word_at(query.start + depth) as u32, number);
-                kept += usize::from(start != end);
-                shortest = shortest.min(query.len);
-            }
-        }
-        lanes.len = kept;
+        lanes.living.for_each(
+            #[inline(always)]
+            |lane| {
+                let (start, end, number) = (lanes.start[lane], lanes.end[lane], lanes.query[lane]);
+                let query = queries[number as usize];
+                if query.len == depth {
+                    matches.set_states(number as usize, start, end);
+                } else {
+                    lanes.set(kept, start, end, arena.word_at(query.start + depth) as u32, number);
+                    kept += 1;
+                    shortest = shortest.min(query.len);
+                }
+            },
+        );
+        lanes.keep_first(kept);
         shortest
     }
 }

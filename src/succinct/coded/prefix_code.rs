@@ -1,11 +1,11 @@
-//! Chooses the code of a [`Coded`](super::coded::Coded) array from its values' frequencies.
+//! Chooses the code of a [`Coded`](super::Coded) array from its values' frequencies.
 //!
 //! The distinct values, commonest first, are cut into classes of 2^w values. A value costs its
 //! class in unary and w bits. Dynamic programming finds the cuts with the fewest bits in all.
 
 use std::collections::HashMap;
 
-use super::packed::width_of;
+use crate::succinct::packed::width_of;
 
 /// The most classes in a code. More would save under 1% and lengthen each read.
 pub(super) const MAX_CLASSES: usize = 8;

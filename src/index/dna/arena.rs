@@ -1,0 +1,63 @@
+//! Patterns packed for searching.
+
+use crate::succinct::cpu::Cpu;
+use crate::succinct::dna::{self, BASES_PER_WORD};
+
+/// A string to search: a stretch of an [`Arena`]. One of no bases matches nothing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Query {
+    pub(crate) start: usize,
+    pub(crate) len: usize,
+}
+
+/// Packed strings, each from the start of a word.
+#[derive(Default)]
+pub(crate) struct Arena(Vec<u64>);
+
+impl Arena {
+    pub(crate) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Adds a pattern. One with a letter that is not a single base becomes the empty query.
+    #[inline(always)]
+    pub(crate) fn push(&mut self, cpu: Cpu, letters: &[u8]) -> Query {
+        let start = self.0.len() * BASES_PER_WORD;
+        if letters.len() <= BASES_PER_WORD {
+            let word = dna::pack(cpu, letters);
+            self.0.push(word.unwrap_or(0));
+            return Query { start, len: if word.is_some() { letters.len() } else { 0 } };
+        }
+        for chunk in letters.chunks(BASES_PER_WORD) {
+            match dna::pack(cpu, chunk) {
+                Some(word) => self.0.push(word),
+                None => return Query::default(),
+            }
+        }
+        Query { start, len: letters.len() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push_reverse_complement(&mut self, query: Query) -> Query {
+        let (start, mut left) = (self.0.len() * BASES_PER_WORD, query.len);
+        while left > 0 {
+            let len = left.min(BASES_PER_WORD);
+            left -= len;
+            self.0.push(dna::reverse_complement(self.word_at(query.start + left), len));
+        }
+        Query { start, len: query.len }
+    }
+
+    /// The 32 bases from `at` on. Those past the end of a string mean nothing.
+    #[inline(always)]
+    pub(crate) fn word_at(&self, at: usize) -> u64 {
+        let word = |at: usize| u128::from(self.0.get(at).copied().unwrap_or(0));
+        let (first, shift) = (at / BASES_PER_WORD, 2 * (at % BASES_PER_WORD));
+        ((word(first + 1) << 64 | word(first)) >> shift) as u64
+    }
+
+    #[inline(always)]
+    pub(crate) fn base_at(&self, at: usize) -> u8 {
+        (self.word_at(at) & 3) as u8
+    }
+}

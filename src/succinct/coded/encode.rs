@@ -1,0 +1,151 @@
+//! Writes a [`Coded`] array.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::prefix_code::best_widths;
+use super::{BLOCK, Coded, GROUP, Group};
+use crate::succinct::bits::{low_bits, ones};
+use crate::succinct::cpu::Cpu;
+use crate::succinct::packed::{BitWriter, PADDING};
+use crate::succinct::serial::Encoder;
+use crate::succinct::small_ints::{Reader, SmallInts};
+use crate::{Error, Result};
+
+/// Values in one parallel task.
+pub(super) const TASK: usize = 512 * GROUP;
+
+impl Coded<'_> {
+    /// Encodes `values`, whose sum must be below 2^32 for range sums to be right.
+    pub(crate) fn encode(values: &SmallInts, encoder: &mut Encoder) -> Result<()> {
+        let mut reader = values.reader();
+        let tasks: Vec<_> = (0..=values.len() / TASK).map(|_| reader.split_off(TASK)).collect();
+        let code = Code::fitted_to(&tasks);
+        let pieces: Vec<_> = tasks.into_par_iter().map(|task| code.encode(task)).collect();
+        let bytes: usize = pieces.iter().map(|(_, blocks)| blocks.len()).sum();
+        if u32::try_from(bytes).is_err() {
+            return Err(Error::limit("an array of one part would pass 4 GiB; lower --max-memory"));
+        }
+        let (mut groups, mut blocks) = (Vec::new(), Vec::with_capacity(bytes + PADDING));
+        let mut sum = 0u32;
+        for (piece_groups, piece_blocks) in pieces {
+            for group in piece_groups {
+                groups.push(Group { sum, start: group.start + blocks.len() as u32, ..group });
+                sum = sum.wrapping_add(group.sum);
+            }
+            blocks.extend_from_slice(&piece_blocks);
+        }
+        groups.push(Group { sum, ..Group::default() });
+        blocks.extend_from_slice(&[0; PADDING]);
+        encoder.number(code.sparse.into()).array(&code.widths).array(&code.dictionary);
+        encoder.array(&groups).array(&blocks);
+        Ok(())
+    }
+}
+
+/// What the encoder knows of a code.
+struct Code {
+    sparse: bool,
+    widths: Vec<u8>,
+    dictionary: Vec<u32>,
+    small_symbols: [u32; 256],
+    large_symbols: BTreeMap<u32, u32>,
+}
+
+impl Code {
+    fn fitted_to(tasks: &[Reader<'_>]) -> Self {
+        let mut frequencies = BTreeMap::from([(0, 0)]);
+        let tallies: Vec<_> = tasks.par_iter().map(|task| tally(task.clone())).collect();
+        for (value, count) in tallies.into_iter().flatten() {
+            *frequencies.entry(value).or_default() += count;
+        }
+        let mut by_frequency: Vec<(u32, u64)> = frequencies.into_iter().collect();
+        by_frequency.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        by_frequency.truncate(by_frequency.partition_point(|&(_, count)| count > 0).max(1));
+        let (dictionary, counts): (Vec<u32>, Vec<u64>) = by_frequency.into_iter().unzip();
+        let widths: Vec<u8> = best_widths(&counts).into_iter().map(|width| width as u8).collect();
+        // Leaving out zero bytes pays once an eighth of them are zero, and surely at this share.
+        let sparse =
+            widths.len() > 1 && widths[0] == 0 && counts[0] * 5 > counts.iter().sum::<u64>() * 4;
+        let large_symbols: BTreeMap<u32, u32> = dictionary.iter().copied().zip(0..).collect();
+        let small_symbols =
+            std::array::from_fn(|value| large_symbols.get(&(value as u32)).copied().unwrap_or(0));
+        Self { sparse, widths, dictionary, small_symbols, large_symbols }
+    }
+
+    /// Encodes whole groups, each with its own sum. The commonest value fills the last one.
+    fn encode(&self, mut values: Reader<'_>) -> (Vec<Group>, Vec<u8>) {
+        let (mut groups, mut writer) = (Vec::new(), BitWriter::default());
+        Cpu::best().run(
+            #[inline(always)]
+            || {
+                while values.len() > 0 {
+                    let mut group = Group { start: writer.align() as u32, ..Group::default() };
+                    for length in &mut group.lengths {
+                        let symbols: [u32; BLOCK] = std::array::from_fn(|_| {
+                            let value = values.next().unwrap_or(self.dictionary[0]);
+                            group.sum = group.sum.wrapping_add(value);
+                            let small = self.small_symbols.get(value as usize);
+                            *small.unwrap_or_else(|| &self.large_symbols[&value])
+                        });
+                        let start = writer.align();
+                        self.encode_block(&symbols, &mut writer);
+                        *length = (writer.align() - start) as u8;
+                    }
+                    groups.push(group);
+                }
+            },
+        );
+        (groups, writer.finish())
+    }
+
+    /// A value takes at most 7 flags and 17 bits (values that sum to under 2^32 are fewer than
+    /// 2^17 distinct ones), so a block's length fits in a byte.
+    #[inline(always)]
+    fn encode_block(&self, symbols: &[u32; BLOCK], writer: &mut BitWriter) {
+        let at_least = |bound: u32| {
+            let flags = symbols.iter().enumerate();
+            flags.fold(0u64, |word, (at, &symbol)| word | u64::from(symbol >= bound) << at)
+        };
+        let uncommon = at_least(1);
+        if uncommon == 0 {
+            return;
+        }
+        let mut arriving = u64::MAX;
+        if self.sparse {
+            let stored = uncommon.to_le_bytes().map(|byte| if byte == 0 { 0 } else { u8::MAX });
+            stored.iter().for_each(|&byte| writer.push(byte.into(), 1));
+            arriving = u64::from_le_bytes(stored);
+        }
+        let mut first_symbol = 0;
+        for (level, &width) in self.widths.iter().enumerate() {
+            let going_on = at_least(first_symbol + (1 << width));
+            if level + 1 < self.widths.len() {
+                let place = |at| (arriving & low_bits(at)).count_ones();
+                let flags = ones(going_on).fold(0, |flags, at| flags | 1 << place(at));
+                writer.push(flags, arriving.count_ones());
+            }
+            for at in ones(if width == 0 { 0 } else { arriving & !going_on }) {
+                writer.push((symbols[at as usize] - first_symbol).into(), width.into());
+            }
+            if going_on == 0 {
+                break;
+            }
+            arriving = going_on;
+            first_symbol += 1 << width;
+        }
+    }
+}
+
+fn tally(values: Reader<'_>) -> Vec<(u32, u64)> {
+    // Four counters for each value, so that a run of one value does not wait on its own stores.
+    let (mut small, mut large) = ([[0u32; 4]; 256], BTreeMap::new());
+    for (at, value) in values.enumerate() {
+        match small.get_mut(value as usize) {
+            Some(counts) => counts[at % 4] += 1,
+            None => *large.entry(value).or_default() += 1,
+        }
+    }
+    (0..).zip(small.map(|counts| u64::from(counts.iter().sum::<u32>()))).chain(large).collect()
+}
