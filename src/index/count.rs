@@ -90,18 +90,38 @@ impl Batch {
     }
 }
 
+/// One search gains on huge pages about what copying this many states to them costs.
+const STATES_PER_SEARCH: usize = 256;
+
 /// A part made of sequences or of a graph, ready to search.
 pub(super) struct DnaPart<'a> {
     pub(super) dfa: Dfa<'a>,
     pub(super) table: PrefixTable<'a>,
     pub(super) graph: Option<Graph<'a>>,
+    part: Part<'a>,
+    /// The searches to go until copying the part to huge pages has paid for itself.
+    until_hot: Option<usize>,
 }
 
 impl<'a> DnaPart<'a> {
     pub(super) fn new(part: Part<'a>) -> Result<Self> {
         let graph = (part.facts().kind == Kind::Graph)
             .then(|| part.required(Section::Graph, Graph::decode));
-        Ok(Self { dfa: part.dfa()?, table: part.table()?, graph: graph.transpose()? })
+        let (dfa, table) = (part.dfa()?, part.table()?);
+        let until_hot = Some(dfa.matrix.states() as usize / STATES_PER_SEARCH);
+        Ok(Self { dfa, table, graph: graph.transpose()?, part, until_hot })
+    }
+
+    /// To be told of searches before they are made.
+    pub(super) fn expect(&mut self, searches: usize) -> Result<()> {
+        if let Some(left) = self.until_hot {
+            self.until_hot = left.checked_sub(searches);
+            if self.until_hot.is_none() {
+                self.part.heat()?;
+                self.dfa = self.part.dfa()?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -146,7 +166,8 @@ impl<'a> Counter<'a> {
                 .for_each(|(at, count)| *count += automaton.count(pattern(at)));
         }
         let (per_batch, shift) = (LANES / readings.len(), readings.len().ilog2());
-        for part in &*parts {
+        for part in parts {
+            part.expect(counts.len()).unwrap();
             for (counts, first) in counts.chunks_mut(per_batch).zip((0..).step_by(per_batch)) {
                 batch.fill(*cpu, (first..first + counts.len()).map(&pattern), readings);
                 let Batch { arena, queries } = &*batch;

@@ -105,6 +105,15 @@ impl<'a> Part<'a> {
         })
     }
 
+    /// Moves what a search reads at random to huge pages, for the views that are made from now on.
+    pub(super) fn heat(&self) -> Result<()> {
+        let hot =
+            [Section::Matrix, Section::Weights, Section::Junctions].map(|section| section as u32);
+        self.sections()
+            .filter(|(_, entry)| hot.contains(&entry.kind))
+            .try_for_each(|(at, _)| self.container.heat(at))
+    }
+
     pub(super) fn table(&self) -> Result<PrefixTable<'a>> {
         self.required(Section::PrefixTable, |decoder| PrefixTable::decode(decoder, self.facts().k))
     }

@@ -42,6 +42,14 @@ pub(crate) fn gather_bit(word: u64, bit: usize) -> u8 {
     ((word >> bit & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
+/// The sum of the eight bytes of `word`.
+#[inline(always)]
+pub(crate) fn byte_sum(word: u64) -> usize {
+    const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+    let pairs = (word & EVEN_BYTES) + (word >> 8 & EVEN_BYTES);
+    (pairs.wrapping_mul(0x0001_0001_0001_0001) >> 48) as usize
+}
+
 /// Bits that can be set, and have no ranks yet.
 pub(crate) struct Bits(Vec<Block>);
 

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::{Pod, cast};
+use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
 
 use super::cpu::Cpu;
 
@@ -58,8 +58,8 @@ macro_rules! operations {
             $(
                 #[inline(always)]
                 fn $name($this $(, $argument: $kind)*) -> $result {
-                    // SAFETY: `self` proves that the CPU has the set. The two operations that
-                    // read memory clamp their indexes to a slice that they assert is not empty.
+                    // SAFETY: `self` proves that the CPU has the set. `gather` clamps its
+                    // places to a slice that is not empty.
                     unsafe { $body }
                 }
             )*
@@ -136,9 +136,9 @@ operations! {
     fn gather(self, numbers: &[u32], places: Self::Vector) -> Self::Vector
         { _mm256_i32gather_epi32::<4>(numbers.as_ptr().cast(), self.min(places, self.splat(last(numbers)))) }
         { _mm512_i32gather_epi32::<4>(self.min(places, self.splat(last(numbers))), numbers.as_ptr().cast()) }
-    /// Vector j has word j of each lane's row. The places are clamped to the last row.
-    fn columns(self, rows: &[[u32; 16]], places: &[u32]) -> [Self::Vector; 16]
-        { columns_avx2(rows, places) } { columns_avx512(rows, places) }
+    /// Vector j has word j of the row that each lane of a group has chosen.
+    fn columns(self, rows: &ChosenRows<'_>, group: usize) -> [Self::Vector; 16]
+        { columns_avx2(rows, group) } { columns_avx512(rows, group) }
 }
 
 const LOWEST_BYTES: [u32; 4] = [0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c];
@@ -150,9 +150,41 @@ fn last<T>(items: &[T]) -> u32 {
     (items.len() - 1).min(i32::MAX as usize) as u32
 }
 
-#[inline(always)]
-fn row(rows: &[[u32; 16]], place: u32) -> &[u32; 16] {
-    &rows[(place as usize).min(rows.len() - 1)]
+/// The most lanes that choose rows at once.
+pub(crate) const MOST_LANES: usize = 256;
+
+/// A row of a table for each of many lanes. The places are checked a vector at a time as they are
+/// stored, which spares a check for each row as it is read.
+#[repr(C, align(64))]
+pub(crate) struct ChosenRows<'a> {
+    places: [u32; MOST_LANES],
+    last: u32,
+    rows: &'a [[u32; 16]],
+}
+
+impl<'a> ChosenRows<'a> {
+    #[inline(always)]
+    pub(crate) fn new(rows: &'a [[u32; 16]]) -> Self {
+        Self { places: [0; MOST_LANES], last: last(rows), rows }
+    }
+
+    /// Chooses the rows of a group of lanes. A place beyond the table becomes its last.
+    #[inline(always)]
+    pub(crate) fn choose<S: Simd>(&mut self, s: S, group: usize, places: S::Vector) {
+        cast_slice_mut(&mut self.places)[group] = s.min(places, s.splat(self.last));
+    }
+
+    #[inline(always)]
+    pub(crate) fn places<S: Simd>(&self, group: usize) -> S::Vector {
+        cast_slice(&self.places)[group]
+    }
+
+    #[inline(always)]
+    fn row(&self, lane: usize) -> &[u32; 16] {
+        // SAFETY: every place is 0 or was clamped to the last row, and there is a row. The read is
+        // volatile only because extracting the place from a register instead would be slower.
+        unsafe { self.rows.get_unchecked((&raw const self.places[lane]).read_volatile() as usize) }
+    }
 }
 
 /// Adds the five words bit by bit into three, and looks up the ones of each half byte.
@@ -188,15 +220,17 @@ macro_rules! transpose_quarters {
 /// # Safety
 /// The CPU must have AVX2.
 #[inline(always)]
-unsafe fn columns_avx2(rows: &[[u32; 16]], places: &[u32]) -> [__m256i; 16] {
-    let (places, mut columns) = (&places[..8], [cast([0u32; 8]); 16]);
+unsafe fn columns_avx2(rows: &ChosenRows<'_>, group: usize) -> [__m256i; 16] {
+    let (first, mut columns) = (8 * group % MOST_LANES, [cast([0u32; 8]); 16]);
+    let mut chosen = [rows.row(first); 8];
+    for (lane, row) in chosen.iter_mut().enumerate().skip(1) {
+        *row = rows.row(first + lane);
+    }
     for quarter in 0..4 {
         let mut four = [columns[0]; 4];
         for lane in 0..4 {
-            let halves = [
-                row(rows, places[lane]).as_chunks::<4>().0[quarter],
-                row(rows, places[lane + 4]).as_chunks().0[quarter],
-            ];
+            let halves =
+                [chosen[lane].as_chunks::<4>().0[quarter], chosen[lane + 4].as_chunks().0[quarter]];
             // SAFETY: the caller vouches for AVX2.
             four[lane] = unsafe { _mm256_set_m128i(cast(halves[1]), cast(halves[0])) };
         }
@@ -217,15 +251,15 @@ unsafe fn columns_avx2(rows: &[[u32; 16]], places: &[u32]) -> [__m256i; 16] {
 /// # Safety
 /// The CPU must have AVX-512F.
 #[inline(always)]
-unsafe fn columns_avx512(rows: &[[u32; 16]], places: &[u32]) -> [__m512i; 16] {
-    let (places, mut columns) = (&places[..16], [cast([0u32; 16]); 16]);
+unsafe fn columns_avx512(rows: &ChosenRows<'_>, group: usize) -> [__m512i; 16] {
+    let (first, mut columns) = (16 * group % MOST_LANES, [cast([0u32; 16]); 16]);
     // SAFETY: the caller vouches for AVX-512F.
     unsafe {
         for lane in 0..4 {
-            let a: __m512i = cast(*row(rows, places[lane]));
-            let b: __m512i = cast(*row(rows, places[lane + 4]));
-            let c: __m512i = cast(*row(rows, places[lane + 8]));
-            let d: __m512i = cast(*row(rows, places[lane + 12]));
+            let a: __m512i = cast(*rows.row(first + lane));
+            let b: __m512i = cast(*rows.row(first + lane + 4));
+            let c: __m512i = cast(*rows.row(first + lane + 8));
+            let d: __m512i = cast(*rows.row(first + lane + 12));
             let ab = [_mm512_shuffle_i32x4::<0x44>(a, b), _mm512_shuffle_i32x4::<0xee>(a, b)];
             let cd = [_mm512_shuffle_i32x4::<0x44>(c, d), _mm512_shuffle_i32x4::<0xee>(c, d)];
             for half in 0..2 {

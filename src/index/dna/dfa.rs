@@ -122,14 +122,17 @@ impl Dfa<'_> {
     /// Takes the rows of one state that go on with `base`.
     #[inline(always)]
     pub(crate) fn follow_threads(&self, from: Match, base: u8) -> Match {
-        let (start, end, _) = self.matrix.step(from.start, from.end, base);
-        let Some(mark) = self.matrix.mark(from.start).filter(|_| !from.is_empty()) else {
-            return Match { start, end, ..from };
+        let (head, mut rows) = (self.matrix.rank(from.start, base), from.rows());
+        let (shares, goes_on) = match self.matrix.mark(from.start) {
+            None => (false, self.matrix.plain_label(from.start) == base),
+            Some(mark) => {
+                let record = self.junctions.record(mark);
+                rows = self.junctions.follow(record, base, rows);
+                (record.shares(base), (record.branches() | record.shares(base)) & !rows.is_empty())
+            }
         };
-        let record = self.junctions.record(mark);
-        let rows = self.junctions.follow(record, base, from.rows());
-        let start = start.wrapping_sub(record.shares(base).into());
-        let end = if rows.is_empty() { start } else { end };
+        let start = head.wrapping_sub(shares.into());
+        let end = start.wrapping_add((goes_on & !from.is_empty()).into());
         Match { start, end, first_row: rows.start, end_row: rows.end, unsure: false }
     }
 

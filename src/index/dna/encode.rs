@@ -2,7 +2,8 @@
 
 use super::dfa::Dfa;
 use super::junctions::{JunctionEncoder, Junctions};
-use super::matrix::{LINE_STATES, Matrix, MatrixEncoder};
+use super::matrix::{LINE_STATES, Matrix};
+use super::matrix_encoder::MatrixEncoder;
 use super::table::PrefixTable;
 use crate::Result;
 use crate::automaton::four_labels::{EdgeSet, FourLabelNfa};

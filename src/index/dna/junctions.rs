@@ -11,6 +11,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::matrix::Mark;
+use crate::succinct::bits::byte_sum;
 use crate::succinct::cpu::prefetch;
 use crate::succinct::serial::{Decoder, Encoder, push_varint, take_varint};
 use crate::{Error, Result};
@@ -92,13 +93,20 @@ impl<'a> Junctions<'a> {
 
     #[inline(always)]
     pub(super) fn record(&self, mark: Mark) -> Record<'a> {
-        let bytes = || {
-            let line = self.records.get(*self.directory.get(mark.line)? as usize..)?;
-            let (len, earlier) = line.get(..=mark.place)?.split_last()?;
-            let start = mark.of + earlier.iter().map(|&len| usize::from(len)).sum::<usize>();
-            line.get(start..start + usize::from(*len))?.split_first()
+        let first = self.directory.get(mark.line).map_or(0, |&first| first as usize);
+        let line = self.records.get(first..).unwrap_or_default();
+        let earlier = match line.first_chunk() {
+            Some(lengths) if mark.place < 16 => {
+                sum_of_bytes(u128::from_le_bytes(*lengths) & !(u128::MAX << (8 * mark.place)))
+            }
+            _ => line.iter().take(mark.place).map(|&len| usize::from(len)).sum(),
         };
-        bytes().map_or(Record { head: 0, rest: &[] }, |(&head, rest)| Record { head, rest })
+        let (start, len) =
+            (mark.of + earlier, line.get(mark.place).map_or(0, |&len| usize::from(len)));
+        match line.get(start..start + len) {
+            Some([head, rest @ ..]) => Record { head: *head, rest },
+            _ => Record { head: 0, rest: &[] },
+        }
     }
 
     /// Where those of a state's `rows` that go on with `next` stand among the rows of its head;
@@ -135,6 +143,12 @@ impl<'a> Junctions<'a> {
         let (_, within) = rank_in_runs(runs, next, 0, row.wrapping_sub(nearest.row()));
         nearest.rows[usize::from(next)].wrapping_add(within)
     }
+}
+
+/// The sum of bytes that are each below 128, as a record's length is.
+#[inline(always)]
+fn sum_of_bytes(bytes: u128) -> usize {
+    byte_sum((bytes as u64).wrapping_add((bytes >> 64) as u64))
 }
 
 /// How many of the first `start` rows, and of the first `end`, go on with `next`.

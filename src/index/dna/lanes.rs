@@ -6,7 +6,7 @@ use super::matrix::Matrix;
 use crate::succinct::bits::low_bits;
 use crate::succinct::cpu::Cpu;
 
-/// The most searches in one batch. Their lines must stay in the first-level cache for a round.
+/// The most searches in one batch: enough that a line has come by the time of the next round.
 pub(crate) const LANES: usize = 256;
 /// The bases that a lane holds at a time.
 pub(super) const WINDOW: usize = 16;

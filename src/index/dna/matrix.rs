@@ -9,15 +9,15 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::succinct::bits::{gather_bit, ones};
+use crate::succinct::bits::{low_bits, ones};
 use crate::succinct::cpu::prefetch;
-use crate::succinct::serial::{Decoder, Encoder};
+use crate::succinct::serial::Decoder;
 use crate::{Error, Result};
 
 pub(super) const LINE_STATES: u32 = 160;
 /// Lines that share one set of 32-bit ranks, so that their own fit in 16 bits.
 pub(super) const SUPERBLOCK_LINES: usize = 256;
-const INLINE_MARKS: usize = 14;
+pub(super) const INLINE_MARKS: usize = 14;
 /// The `ends` of a line with more marks than fit in it.
 pub(super) const CROWDED: u16 = u16::MAX;
 
@@ -26,14 +26,14 @@ pub(super) const CROWDED: u16 = u16::MAX;
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Line {
-    high: [u32; 5],
-    low: [u32; 5],
-    ranks: [u16; 4],
+    pub(super) high: [u32; 5],
+    pub(super) low: [u32; 5],
+    pub(super) ranks: [u16; 4],
     /// Unused marks are 255. A crowded line has here the place of its marks in the spill (u32)
     /// and the end of each group (five u16).
-    marks: [u8; INLINE_MARKS],
+    pub(super) marks: [u8; INLINE_MARKS],
     /// The ends of groups 0 to 3, four bits each.
-    ends: u16,
+    pub(super) ends: u16,
 }
 
 /// For each offset in a line, the states before it.
@@ -65,20 +65,8 @@ impl Line {
     /// A bit for each inline mark that lies before `offset`.
     #[inline(always)]
     fn marks_before(&self, offset: u32) -> u32 {
-        let tail: [u8; 16] = bytemuck::cast_ref::<_, [[u8; 16]; 4]>(self)[3];
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: SSE2 is part of x86-64.
-        let bits = unsafe {
-            use std::arch::x86_64::*;
-            let marks = bytemuck::cast(tail);
-            !_mm_movemask_epi8(_mm_cmpeq_epi8(
-                _mm_max_epu8(marks, _mm_set1_epi8(offset as i8)),
-                marks,
-            )) as u32
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let bits = (0..16).fold(0, |bits, at| bits | u32::from(tail[at] < offset as u8) << at);
-        bits & ((1 << INLINE_MARKS) - 1)
+        bytes_below(&bytemuck::cast_ref::<_, [[u8; 16]; 4]>(self)[3], offset as u8)
+            & ((1 << INLINE_MARKS) - 1)
     }
 
     /// A bit for each inline mark that corrects `label`.
@@ -87,6 +75,21 @@ impl Line {
         let bounds = u32::from(self.ends) << 4 >> (4 * label);
         (1u32 << (bounds >> 4 & 15)).wrapping_sub(1 << (bounds & 15))
     }
+}
+
+/// A bit for each byte that is less than `bound`.
+#[inline(always)]
+fn bytes_below(bytes: &[u8; 16], bound: u8) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE2 is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::*;
+        let bytes = bytemuck::cast(*bytes);
+        let not_below = _mm_cmpeq_epi8(_mm_max_epu8(bytes, _mm_set1_epi8(bound as i8)), bytes);
+        _mm_movemask_epi8(not_below) as u32 ^ 0xffff
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..16).fold(0, |bits, at| bits | u32::from(bytes[at] < bound) << at)
 }
 
 #[inline(always)]
@@ -153,18 +156,46 @@ impl<'a> Matrix<'a> {
         self.superblocks[number / SUPERBLOCK_LINES][label].wrapping_add(line.ranks[label].into())
     }
 
-    /// All marks of a crowded line, and the end of each group.
-    fn spilled(&self, line: &Line) -> (&'a [u8], [u16; 5]) {
-        let start = bytemuck::pod_read_unaligned::<u32>(&line.marks[..4]) as usize;
-        let ends: [u16; 5] = bytemuck::pod_read_unaligned(&line.marks[4..]);
-        (self.spill.get(start..start + usize::from(ends[4])).unwrap_or_default(), ends)
+    /// Where a group of a crowded line's marks lies in the spill; group 5 is all of them.
+    #[inline(always)]
+    fn spilled(line: &Line, group: usize) -> Range<usize> {
+        let first = bytemuck::pod_read_unaligned::<u32>(&line.marks[..4]) as usize;
+        let end = |group: usize| {
+            first
+                + usize::from(bytemuck::pod_read_unaligned::<u16>(
+                    &line.marks[4 + 2 * group..][..2],
+                ))
+        };
+        let earlier = end(group.saturating_sub(1));
+        (if matches!(group, 0 | 5) { first } else { earlier })..end(group.min(4))
     }
 
-    fn spilled_before(&self, line: &Line, offset: u32, label: usize) -> u32 {
-        let (marks, ends) = self.spilled(line);
-        let start = label.checked_sub(1).map_or(0, |group| ends[group]);
-        let group = marks.get(start.into()..ends[label].into()).unwrap_or_default();
-        group.iter().map(|&mark| u32::from(mark < offset as u8)).sum()
+    /// Calls `visit` with the place of every 16th of some spilled marks, and a bit for each of
+    /// those 16 that lies in `from..to`.
+    #[inline(always)]
+    fn scan_spill(
+        &self,
+        marks: Range<usize>,
+        from: u32,
+        to: u32,
+        mut visit: impl FnMut(usize, u32),
+    ) {
+        let mut at = marks.start;
+        while let Some(chunk) = self.spill.get(at..).and_then(<[u8]>::first_chunk) {
+            let within = bytes_below(chunk, to as u8) & !bytes_below(chunk, from as u8);
+            visit(at - marks.start, within & low_bits(marks.end.saturating_sub(at) as u32) as u32);
+            at += 16;
+            if at >= marks.end {
+                break;
+            }
+        }
+    }
+
+    /// Starts to load a state's marks, if they are not in its line.
+    #[inline(always)]
+    pub(super) fn prefetch_marks(&self, state: u32) {
+        let (_, line, _) = self.place(state);
+        prefetch(self.spill, if line.ends == CROWDED { Self::spilled(line, 5).start } else { 0 });
     }
 
     /// The head of the first kept edge with `label` out of `state` or a later state.
@@ -172,7 +203,11 @@ impl<'a> Matrix<'a> {
     pub(crate) fn rank(&self, state: u32, label: u8) -> u32 {
         let ((number, line, offset), label) = (self.place(state), usize::from(label & 3));
         let marks = if line.ends == CROWDED {
-            self.spilled_before(line, offset, label)
+            let mut count = 0;
+            self.scan_spill(Self::spilled(line, label), 0, offset, |_, marks| {
+                count += marks.count_ones()
+            });
+            count
         } else {
             (line.marks_before(offset) & line.group(label)).count_ones()
         };
@@ -213,9 +248,19 @@ impl<'a> Matrix<'a> {
     pub(super) fn mark(&self, state: u32) -> Option<Mark> {
         let (number, line, offset) = self.place(state);
         if line.ends == CROWDED {
-            let (marks, _) = self.spilled(line);
-            let place = memchr::memchr(offset as u8, marks)?;
-            return Some(Mark { line: number, place, of: marks.len() });
+            let (marks, mut first) = (Self::spilled(line, 5), usize::MAX);
+            self.scan_spill(marks.clone(), offset, offset + 1, |at, own| {
+                first = first.min(if own == 0 {
+                    usize::MAX
+                } else {
+                    at + own.trailing_zeros() as usize
+                });
+            });
+            return (first < marks.len()).then(|| Mark {
+                line: number,
+                place: first,
+                of: marks.len(),
+            });
         }
         let own = line.marks_before(offset + 1) ^ line.marks_before(offset);
         let of = line.marks_before(LINE_STATES).count_ones() as usize;
@@ -230,9 +275,12 @@ impl<'a> Matrix<'a> {
             let (number, line, from) = self.place(start);
             let to = from + (end - start).min(LINE_STATES - from);
             if line.ends == CROWDED {
-                let (marks, _) = self.spilled(line);
-                let places = (0..marks.len()).filter(|&at| (from..to).contains(&marks[at].into()));
-                places.for_each(|place| visit(Mark { line: number, place, of: marks.len() }));
+                let marks = Self::spilled(line, 5);
+                self.scan_spill(marks.clone(), from, to, |at, own| {
+                    for place in ones(own.into()) {
+                        visit(Mark { line: number, place: at + place as usize, of: marks.len() });
+                    }
+                });
             } else {
                 let of = line.marks_before(LINE_STATES).count_ones() as usize;
                 let places = ones((line.marks_before(to) ^ line.marks_before(from)).into());
@@ -241,86 +289,4 @@ impl<'a> Matrix<'a> {
             start += to - from;
         }
     }
-}
-
-/// Builds a [`Matrix`] a line at a time.
-#[derive(Default)]
-pub(super) struct MatrixEncoder {
-    lines: Vec<Line>,
-    superblocks: Vec<[u32; 4]>,
-    spill: Vec<u8>,
-    opened: [u32; 4],
-    groups: [Vec<u8>; 5],
-    marks: Vec<u8>,
-}
-
-impl MatrixEncoder {
-    pub(super) fn new(states: usize) -> Self {
-        Self { lines: Vec::with_capacity(states / LINE_STATES as usize + 1), ..Self::default() }
-    }
-
-    /// Adds up to 160 states, given the labels of their kept edges as sets, and the offsets of
-    /// those that must be marked. Returns the line's marks.
-    pub(super) fn push_line(&mut self, sets: &[u8], flagged: impl Iterator<Item = u8>) -> &[u8] {
-        if self.lines.len().is_multiple_of(SUPERBLOCK_LINES) {
-            self.superblocks.push(self.opened);
-        }
-        let base = self.superblocks[self.superblocks.len() - 1];
-        let ranks = std::array::from_fn(|label| (self.opened[label] - base[label]) as u16);
-        let mut line = Line { ranks, marks: [u8::MAX; INLINE_MARKS], ..Line::zeroed() };
-        self.groups.iter_mut().for_each(Vec::clear);
-        for (word, sets) in sets.chunks(32).enumerate() {
-            let mut bytes = [0; 32];
-            bytes[..sets.len()].copy_from_slice(sets);
-            let planes @ [a, c, g, t] = label_planes(bytes);
-            (0..4).for_each(|label| self.opened[label] += planes[label].count_ones());
-            // The two bits name the lowest label, so no mark ever has to add an A.
-            (line.high[word], line.low[word]) = ((g | t) & !(a | c), !a & (c | t & !g));
-            let none = !(a | c | g | t) & u32::MAX >> (32 - sets.len());
-            for (group, marked) in
-                self.groups.iter_mut().zip([none, c & a, g & (a | c), t & (a | c | g)])
-            {
-                group.extend(ones(marked.into()).map(|at| (32 * word) as u8 + at as u8));
-            }
-        }
-        self.groups[4]
-            .extend(flagged.filter(|&offset| sets[usize::from(offset)].is_power_of_two()));
-        self.marks.clear();
-        let ends = self.groups.each_ref().map(|group| {
-            self.marks.extend_from_slice(group);
-            self.marks.len() as u16
-        });
-        if self.marks.len() <= INLINE_MARKS {
-            line.marks[..self.marks.len()].copy_from_slice(&self.marks);
-            line.ends = ends[0] | ends[1] << 4 | ends[2] << 8 | ends[3] << 12;
-        } else {
-            line.marks[..4].copy_from_slice(&(self.spill.len() as u32).to_le_bytes());
-            line.marks[4..].copy_from_slice(bytemuck::bytes_of(&ends));
-            line.ends = CROWDED;
-            self.spill.extend_from_slice(&self.marks);
-        }
-        self.lines.push(line);
-        &self.marks
-    }
-
-    pub(super) fn finish(mut self, states: u32) -> Encoder {
-        let mut first_head = 1;
-        for label in 0..4 {
-            self.superblocks.iter_mut().for_each(|heads| heads[label] += first_head);
-            first_head += self.opened[label];
-        }
-        assert_eq!(first_head, states, "every state but the start has one kept edge");
-        let mut encoder = Encoder::default();
-        encoder
-            .number(states.into())
-            .array(&self.lines)
-            .array(&self.superblocks)
-            .array(&self.spill);
-        encoder
-    }
-}
-
-fn label_planes(sets: [u8; 32]) -> [u32; 4] {
-    let words: [u64; 4] = bytemuck::cast(sets);
-    [0, 1, 2, 3].map(|label| u32::from_le_bytes(words.map(|word| gather_bit(word, label))))
 }

@@ -6,6 +6,7 @@ mod encode;
 mod junctions;
 mod lanes;
 mod matrix;
+mod matrix_encoder;
 mod search;
 mod table;
 #[cfg(target_arch = "x86_64")]

@@ -205,6 +205,7 @@ impl Searcher {
                 self.redo_marked(dfa, round, depth + round);
             } else {
                 let lanes = &mut *self.lanes;
+                lanes.held.for_each(|lane| dfa.matrix.prefetch_marks(lanes.last_start[lane]));
                 lanes.held.for_each(
                     #[inline(always)]
                     |lane| {
@@ -228,7 +229,10 @@ impl Searcher {
     fn redo_marked(&mut self, dfa: &Dfa<'_>, round: usize, depth: usize) {
         let Self { lanes, matches, .. } = self;
         let line = |lane: usize| (lanes.last_start[lane] / LINE_STATES) as usize;
-        lanes.held.for_each(|lane| dfa.junctions.prefetch_directory(line(lane)));
+        lanes.held.for_each(|lane| {
+            dfa.junctions.prefetch_directory(line(lane));
+            dfa.matrix.prefetch_marks(lanes.last_start[lane]);
+        });
         lanes.held.for_each(|lane| dfa.junctions.prefetch_records(line(lane)));
         lanes.held.for_each(
             #[inline(always)]

@@ -9,12 +9,11 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::lanes::{Column, LANES, LaneSet, Lanes};
 use super::matrix::{CROWDED, LINE_STATES, Matrix, SUPERBLOCK_LINES};
 use crate::succinct::cpu::prefetch;
-use crate::succinct::simd::{Kernel, Simd};
+use crate::succinct::simd::{ChosenRows, Kernel, Simd};
 
 #[derive(Default)]
 pub(super) struct Scratch {
-    /// Each lane's line, and the line that it goes to.
-    lines: Column,
+    /// The line that each lane goes to.
     next_lines: Column,
     /// For each range that spans lines: its end's line and offset, its bases, and the result.
     far_lines: Column,
@@ -52,6 +51,22 @@ fn prefetch_lines(matrix: &Matrix<'_>, numbers: &[u32]) {
     }
 }
 
+/// Spreads one group's prefetches over another's arithmetic. A prefetch waits for its page table
+/// walk, so a burst of them would stall all that comes behind.
+#[derive(Clone, Copy)]
+struct Pace<'a> {
+    matrix: &'a Matrix<'a>,
+    numbers: &'a [u32],
+}
+
+impl Pace<'_> {
+    #[inline(always)]
+    fn prefetch(self, eighth: usize) {
+        let share = self.numbers.len() / 8;
+        prefetch_lines(self.matrix, &self.numbers[eighth * share..][..share]);
+    }
+}
+
 /// Divides by 160: by 32, and then by 5 through its reciprocal.
 #[inline(always)]
 fn line_of<S: Simd>(s: S, states: S::Vector) -> S::Vector {
@@ -67,40 +82,47 @@ impl Kernel for Round<'_> {
     #[inline(always)]
     fn run<S: Simd>(mut self, s: S) {
         let groups = self.lanes.len.div_ceil(S::LANES).min(LANES / S::LANES);
-        let (far, far_len) = self.find_lines(s, groups);
+        let mut chosen = ChosenRows::new(cast_slice(self.matrix.lines));
+        let (far, far_len) = self.find_lines(s, groups, &mut chosen);
         let Self { lanes, matrix, round, hold_marked } = self;
         let Lanes { start, end, last_start, last_end, bases, living, held, scratch, .. } = lanes;
         let (mut dead, mut slow) = (LaneSet::default(), LaneSet::default());
         for group in 0..groups {
-            // The numbers are read back a group late, once their store has settled.
-            if group > 0 {
-                prefetch_lines(matrix, of_group::<S>(&scratch.next_lines, group - 1));
-            }
+            // The lines of the group before, whose store has settled; the first group's are stale.
+            let earlier = of_group::<S>(&scratch.next_lines, group.saturating_sub(1));
+            let pace = Pace { matrix, numbers: earlier };
             if group * S::LANES < far_len {
                 prefetch_lines(matrix, of_group::<S>(&scratch.far_lines, group));
             }
-            let lines =
-                Lines::load(s, matrix, &scratch.lines, group, vectors::<S>(bases)[group], round);
-            let first = first_state(s, vectors::<S>(&scratch.lines)[group]);
+            let lines = Lines::load(s, pace, &chosen, group, vectors::<S>(bases)[group], round);
+            let first = first_state(s, chosen.places::<S>(group));
             let from = s.sub(vectors::<S>(last_start)[group], first);
             let to = s.min(s.sub(vectors::<S>(last_end)[group], first), s.splat(LINE_STATES));
-            let (next_start, next_end) = (lines.rank(from), lines.rank(to));
+            let next_start = lines.rank(from);
+            pace.prefetch(5);
+            let next_end = lines.rank(to);
+            pace.prefetch(6);
             let found = s.sub(next_end, next_start);
             let mut holding = lines.crowded;
             if hold_marked {
                 holding |= !lines.unmarked(from, to) & s.equal(s.min(found, s.splat(1)), found);
             }
+            pace.prefetch(7);
             slow.insert_group(group * S::LANES, holding);
             dead.insert_group(group * S::LANES, s.equal(found, s.splat(0)));
             (vectors_mut::<S>(start)[group], vectors_mut::<S>(end)[group]) = (next_start, next_end);
             vectors_mut::<S>(&mut scratch.next_lines)[group] = line_of(s, next_start);
         }
-        let mut far_crowded = LaneSet::default();
-        for group in 0..far_len.div_ceil(S::LANES).min(LANES / S::LANES) {
+        let (mut far_crowded, far_groups) =
+            (LaneSet::default(), far_len.div_ceil(S::LANES).min(LANES / S::LANES));
+        for group in 0..far_groups {
+            chosen.choose(s, group, vectors::<S>(&scratch.far_lines)[group]);
+        }
+        for group in 0..far_groups {
             let lines = Lines::load(
                 s,
-                matrix,
-                &scratch.far_lines,
+                Pace { matrix, numbers: &[] },
+                &chosen,
                 group,
                 vectors::<S>(&scratch.far_bases)[group],
                 round,
@@ -132,13 +154,18 @@ impl Kernel for Round<'_> {
 impl Round<'_> {
     /// Finds each lane's line, and lists the living lanes whose range goes beyond it.
     #[inline(always)]
-    fn find_lines<S: Simd>(&mut self, s: S, groups: usize) -> (LaneSet, usize) {
+    fn find_lines<S: Simd>(
+        &mut self,
+        s: S,
+        groups: usize,
+        chosen: &mut ChosenRows<'_>,
+    ) -> (LaneSet, usize) {
         let Lanes { last_start, last_end, bases, living, scratch, .. } = self.lanes;
         let mut near = LaneSet::default();
         for group in 0..groups {
             let line = line_of(s, vectors::<S>(last_start)[group]);
             let to = s.sub(vectors::<S>(last_end)[group], first_state(s, line));
-            vectors_mut::<S>(&mut scratch.lines)[group] = line;
+            chosen.choose(s, group, line);
             near.insert_group(group * S::LANES, s.equal(s.min(to, s.splat(LINE_STATES)), to));
         }
         let (far, mut len) = (living.without(near), 0);
@@ -172,18 +199,23 @@ impl<S: Simd> Lines<S> {
     #[inline(always)]
     fn load(
         s: S,
-        matrix: &Matrix<'_>,
-        numbers: &Column,
+        pace: Pace<'_>,
+        chosen: &ChosenRows<'_>,
         group: usize,
         bases: S::Vector,
         round: u32,
     ) -> Self {
+        pace.prefetch(0);
         let (one, ones) = (s.splat(1), s.splat(0x0101_0101));
         let label = s.and(s.shr(bases, s.splat(2 * round)), s.splat(3));
-        let superblock = s.shr(vectors::<S>(numbers)[group], s.splat(SUPERBLOCK_LINES.ilog2()));
-        let base =
-            s.gather(matrix.superblocks.as_flattened(), s.or(s.shl(superblock, s.splat(2)), label));
-        let words = s.columns(cast_slice(matrix.lines), of_group::<S>(numbers, group));
+        let superblock = s.shr(chosen.places::<S>(group), s.splat(SUPERBLOCK_LINES.ilog2()));
+        let base = s.gather(
+            pace.matrix.superblocks.as_flattened(),
+            s.or(s.shl(superblock, s.splat(2)), label),
+        );
+        pace.prefetch(1);
+        let words = s.columns(chosen, group);
+        pace.prefetch(2);
 
         let (flip_high, flip_low) = (s.sub(s.shr(label, one), one), s.sub(s.and(label, one), one));
         let mut matching = [label; 5];
@@ -193,6 +225,7 @@ impl<S: Simd> Lines<S> {
         let ranks = s.or(s.and(words[10], flip_high), s.without(words[11], flip_high));
         let own = s.and(s.shr(ranks, s.without(s.splat(16), flip_low)), s.splat(0xffff));
 
+        pace.prefetch(3);
         let ends = s.shr(words[15], s.splat(16));
         let bounds = s.shr(s.shl(ends, s.splat(4)), s.shl(label, s.splat(2)));
         let group_start = s.in_each_byte(s.and(bounds, s.splat(15)));
@@ -207,6 +240,7 @@ impl<S: Simd> Lines<S> {
                 ones,
             );
         }
+        pace.prefetch(4);
         Self {
             simd: s,
             matching,

@@ -4,19 +4,26 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use memmap2::{Mmap, MmapMut};
 
 use super::{Entry, FORMAT_VERSION, Header, MAGIC, REQUIRED};
-use crate::succinct::cpu::advise_huge_pages;
+use crate::succinct::cpu::{HUGE_PAGE, advise_huge_pages};
 use crate::succinct::serial::ALIGN;
 use crate::{Error, ErrorKind, Result};
+
+/// The most bytes of one file that are copied to huge pages.
+const MOST_COPIED: u64 = 256 << 20;
 
 pub(crate) struct Container {
     pub(crate) name: String,
     bytes: Mmap,
     entries: Vec<Entry>,
     intact: Vec<OnceLock<bool>>,
+    /// Copies of sections on huge pages, and the bytes that more copies may take.
+    copies: Vec<OnceLock<Option<Mmap>>>,
+    copy_allowance: AtomicU64,
 }
 
 impl Container {
@@ -27,12 +34,13 @@ impl Container {
     }
 
     pub(crate) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self> {
-        Self::new(name.into(), copy(bytes)?)
+        Self::new(name.into(), copy(bytes, bytes.len())?)
     }
 
     fn new(name: String, bytes: Mmap) -> Result<Self> {
         let entries = read_table(&bytes).map_err(|error| error.in_file(&name))?;
-        Ok(Self { name, bytes, intact: vec![OnceLock::new(); entries.len()], entries })
+        let (intact, copies) = entries.iter().map(|_| (OnceLock::new(), OnceLock::new())).unzip();
+        Ok(Self { name, bytes, entries, intact, copies, copy_allowance: MOST_COPIED.into() })
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -46,6 +54,9 @@ impl Container {
 
     /// The bytes of the section at a place in the table, if they match their checksum.
     pub(crate) fn section(&self, at: usize) -> Result<&[u8]> {
+        if let Some(Some(copy)) = self.copies[at].get() {
+            return Ok(&copy[..self.entries[at].len as usize]);
+        }
         let entry = &self.entries[at];
         let bytes = &self.bytes[entry.offset as usize..][..entry.len as usize];
         if *self.intact[at].get_or_init(|| crc32fast::hash(bytes) == entry.checksum) {
@@ -53,6 +64,19 @@ impl Container {
         }
         let name = entry.name().unwrap_or("unknown");
         Err(Error::damaged(format!("section `{name}` fails its checksum")).in_file(&self.name))
+    }
+
+    /// Has [`section`](Self::section) give a copy on huge pages from now on, if there is room. A
+    /// mapped file gets such pages only by luck, and they make a long search a tenth faster.
+    pub(crate) fn heat(&self, at: usize) -> Result<()> {
+        let bytes = self.section(at)?;
+        self.copies[at].get_or_init(|| {
+            let worthwhile = cfg!(target_os = "linux") && bytes.len() >= HUGE_PAGE;
+            let take = |left: u64| left.checked_sub(bytes.len() as u64).filter(|_| worthwhile);
+            self.copy_allowance.fetch_update(Relaxed, Relaxed, take).ok()?;
+            copy(bytes, bytes.len().next_multiple_of(HUGE_PAGE)).ok()
+        });
+        Ok(())
     }
 
     /// Checks every section, and that only zeros lie between them.
@@ -83,7 +107,7 @@ fn map(path: &Path) -> Result<Mmap> {
         if bytes == MAGIC {
             file.read_to_end(&mut bytes)?;
         }
-        return copy(&bytes);
+        return copy(&bytes, bytes.len());
     }
     // SAFETY: the map is sound while nothing writes to the file. This program only ever replaces
     // an index by renaming a new file over it, which leaves a mapped one as it was.
@@ -92,10 +116,10 @@ fn map(path: &Path) -> Result<Mmap> {
     Ok(bytes)
 }
 
-fn copy(bytes: &[u8]) -> Result<Mmap> {
-    let mut copy = MmapMut::map_anon(bytes.len())?;
+fn copy(bytes: &[u8], room: usize) -> Result<Mmap> {
+    let mut copy = MmapMut::map_anon(room)?;
     advise_huge_pages(&copy);
-    copy.copy_from_slice(bytes);
+    copy[..bytes.len()].copy_from_slice(bytes);
     Ok(copy.make_read_only()?)
 }
 

@@ -15,7 +15,7 @@ use bytemuck::{Pod, Zeroable};
 
 pub(crate) use self::lookups::Lookups;
 use self::prefix_code::MAX_CLASSES;
-use super::bits::low_bits;
+use super::bits::{byte_sum, low_bits};
 use super::cpu::prefetch;
 use super::packed::{read_field, read_word};
 use super::serial::Decoder;
@@ -73,13 +73,9 @@ impl<'a> Coded<'a> {
 
     #[inline(always)]
     fn block_bytes(&self, block: usize) -> Range<usize> {
-        const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
         let Some(group) = self.groups.get(block / 8) else { return 0..0 };
         let lengths = u64::from_le_bytes(group.lengths);
-        let earlier = lengths & !(u64::MAX << (block % 8 * 8));
-        let pairs = (earlier & EVEN_BYTES) + (earlier >> 8 & EVEN_BYTES);
-        let start =
-            group.start as usize + (pairs.wrapping_mul(0x0001_0001_0001_0001) >> 48) as usize;
+        let start = group.start as usize + byte_sum(lengths & !(u64::MAX << (block % 8 * 8)));
         start..start + usize::from((lengths >> (block % 8 * 8)) as u8)
     }
 
