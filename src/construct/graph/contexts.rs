@@ -9,11 +9,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::nodes::Nodes;
+use crate::succinct::cpu::Cpu;
 
 /// The children of a context: the start state, which ends a walk, and the four labels.
 pub(super) const BRANCHES: usize = 5;
 /// Pairs that one task extends.
-const TASK_PAIRS: usize = 1 << 16;
+const TASK_PAIRS: usize = 1 << 13;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Context {
@@ -38,10 +39,24 @@ pub(super) struct Trie {
     pub(super) shallowest_open: Option<u32>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Pair {
     origin: u32,
     last: u32,
+    /// What [`Nodes::ahead`] says of `last`, or some of it, which spares a cache miss a level.
+    ahead: u32,
+}
+
+impl Pair {
+    #[inline(always)]
+    fn new(nodes: &Nodes, origin: u32, last: u32) -> Self {
+        Self { origin, last, ahead: nodes.ahead(last) }
+    }
+
+    #[inline(always)]
+    fn forks(self) -> bool {
+        self.ahead == 1
+    }
 }
 
 /// A context that may still grow.
@@ -49,12 +64,12 @@ struct Open {
     context: u32,
     /// Its pairs, sorted, in its task.
     pairs: Range<u32>,
+    origins: u32,
     /// A bound on its children's pairs.
     growth: u64,
     stopped: bool,
 }
 
-#[derive(Default)]
 struct Task {
     pairs: Vec<Pair>,
     open: Vec<Open>,
@@ -102,8 +117,16 @@ impl Trie {
             let mut waiting = std::mem::take(&mut tasks).into_iter();
             while waiting.len() > 0 {
                 let wave: Vec<_> =
-                    waiting.by_ref().take(8 * rayon::current_num_threads()).collect();
-                let grown: Vec<_> = wave.into_par_iter().map(|task| extend(nodes, &task)).collect();
+                    waiting.by_ref().take(32 * rayon::current_num_threads()).collect();
+                let grown: Vec<_> = wave
+                    .into_par_iter()
+                    .map(|task| {
+                        Cpu::best().run(
+                            #[inline(always)]
+                            || extend(nodes, &task),
+                        )
+                    })
+                    .collect();
                 grown.into_iter().for_each(|growth| trie.absorb(growth, &mut tasks));
             }
         }
@@ -151,7 +174,7 @@ impl Trie {
             if pairs <= budget && contexts <= 2 * budget {
                 break;
             }
-            pairs -= open.growth - u64::from(self.contexts[open.context as usize].origins);
+            pairs -= open.growth - u64::from(open.origins);
             contexts -= children(open);
             open.stopped = true;
             stopped += 1;
@@ -165,7 +188,7 @@ fn first_level(nodes: &Nodes) -> Growth {
     let (mut growth, mut by_label, mut labels) =
         (Growth::default(), <[Vec<Pair>; 4]>::default(), 0);
     for (origin, node) in (0..).zip(&nodes.nodes).filter(|(_, node)| node.is_base()) {
-        by_label[node.label()].push(Pair { origin, last: origin });
+        by_label[node.label()].push(Pair::new(nodes, origin, origin));
         labels |= u8::from(node.is_entry()) << node.label();
     }
     growth.children.push(Context { labels, ..Context::default() });
@@ -175,30 +198,58 @@ fn first_level(nodes: &Nodes) -> Growth {
         children |= 2 << label;
     }
     growth.parents.push((0, Context { children, ..Context::default() }));
-    growth
+    growth.label_leaves(nodes)
 }
 
+#[inline(always)]
 fn extend(nodes: &Nodes, task: &Task) -> Growth {
     let (mut growth, mut branches) = (Growth::default(), <[Vec<Pair>; BRANCHES]>::default());
+    growth.parents.reserve(task.open.len());
+    growth.children.reserve(3 * task.open.len());
     for open in &task.open {
         if open.stopped {
             let leaf = growth.leaf(nodes, task.pairs_of(open));
             growth.parents.push((open.context, leaf));
             continue;
         }
+        // Deep in a repeat, every walk mostly goes on with the same label, and nothing else changes.
+        let own = task.pairs_of(open);
+        if own.iter().fold(true, |same, pair| {
+            same & (pair.ahead >= 16) & ((pair.ahead ^ own[0].ahead) & 3 == 0)
+        }) {
+            let (first, children) = (growth.children.len() as u32, 2 << (own[0].ahead & 3));
+            growth.parents.push((open.context, Context { first, children, ..Context::default() }));
+            let moved = own.iter().map(|pair| Pair {
+                last: pair.last + 1,
+                ahead: pair.ahead >> 2,
+                ..*pair
+            });
+            growth.add_open(moved, open.origins, open.growth);
+            continue;
+        }
         let mut forked = false;
         for at in open.pairs.start as usize..open.pairs.end as usize {
-            task.pairs.get(at + 24).inspect(|later| nodes.prefetch(later.last));
-            let Pair { origin, last } = task.pairs[at];
-            let node = nodes.get(last);
-            if !node.forks() {
-                branches[1 + nodes.get(last + 1).label()].push(Pair { origin, last: last + 1 });
+            if let Some(later) = task.pairs.get(at + 16) {
+                nodes.prefetch(if later.ahead < 16 { later.last } else { 0 });
+            }
+            let pair @ Pair { origin, last, ahead } = task.pairs[at];
+            if !pair.forks() {
+                let next = Pair { origin, last: last + 1, ahead: ahead >> 2 };
+                branches[1 + (ahead & 3) as usize].push(if next.forks() {
+                    Pair::new(nodes, origin, last + 1)
+                } else {
+                    next
+                });
                 continue;
             }
             forked = true;
-            branches[0].extend(node.is_entry().then_some(Pair { origin, last: u32::MAX }));
+            branches[0].extend(nodes.get(last).is_entry().then_some(Pair {
+                origin,
+                last: u32::MAX,
+                ahead: 1,
+            }));
             for &last in nodes.after(last) {
-                branches[1 + nodes.get(last).label()].push(Pair { origin, last });
+                branches[1 + nodes.get(last).label()].push(Pair::new(nodes, origin, last));
             }
         }
         let mut parent = Context { first: growth.children.len() as u32, ..Context::default() };
@@ -206,8 +257,10 @@ fn extend(nodes: &Nodes, task: &Task) -> Growth {
             branches.iter_mut().enumerate().filter(|(_, pairs)| !pairs.is_empty())
         {
             if forked {
-                pairs.chunk_by_mut(|a, b| a.origin == b.origin).for_each(<[Pair]>::sort_unstable);
-                pairs.dedup();
+                pairs
+                    .chunk_by_mut(|a, b| a.origin == b.origin)
+                    .for_each(|own| own.sort_unstable_by_key(|pair| pair.last));
+                pairs.dedup_by_key(|pair| (pair.origin, pair.last));
             }
             growth.add_child(nodes, pairs);
             parent.children |= 1 << branch;
@@ -215,7 +268,7 @@ fn extend(nodes: &Nodes, task: &Task) -> Growth {
         }
         growth.parents.push((open.context, parent));
     }
-    growth
+    growth.label_leaves(nodes)
 }
 
 impl Growth {
@@ -225,7 +278,7 @@ impl Growth {
         for origin in pairs.chunk_by(|a, b| a.origin == b.origin).map(|own| own[0].origin) {
             self.origins.push(origin);
             leaf.origins += 1;
-            nodes.for_each_before(origin, |earlier| leaf.labels |= 1 << nodes.get(earlier).label());
+            nodes.prefetch(origin);
         }
         leaf
     }
@@ -240,22 +293,43 @@ impl Growth {
             let leaf = self.leaf(nodes, pairs);
             return self.children.push(leaf);
         }
-        let origins =
-            1 + pairs.windows(2).filter(|pair| pair[0].origin != pair[1].origin).count() as u32;
-        let branching = |last: u32| match nodes.get(last) {
-            node if node.forks() => nodes.after(last).len() as u64 + u64::from(node.is_entry()),
-            _ => 1,
-        };
-        let growth = pairs.iter().map(|pair| branching(pair.last)).sum();
+        let (mut origins, mut growth, mut previous) = (0, 0, u32::MAX);
+        for pair in pairs {
+            origins += u32::from(std::mem::replace(&mut previous, pair.origin) != pair.origin);
+            growth += if pair.forks() { nodes.branching(pair.last) } else { 1 };
+        }
+        self.add_open(pairs.iter().copied(), origins, growth);
+    }
+
+    #[inline(always)]
+    fn add_open(&mut self, pairs: impl Iterator<Item = Pair>, origins: u32, growth: u64) {
         if self.tasks.last().is_none_or(|task| task.pairs.len() >= TASK_PAIRS) {
-            self.tasks.push(Task::default());
+            self.tasks.push(Task { pairs: Vec::with_capacity(TASK_PAIRS + 256), open: Vec::new() });
         }
         if let Some(task) = self.tasks.last_mut() {
             let start = task.pairs.len() as u32;
-            task.pairs.extend_from_slice(pairs);
+            task.pairs.extend(pairs);
             let (context, pairs) = (self.children.len() as u32, start..task.pairs.len() as u32);
-            task.open.push(Open { context, pairs, growth, stopped: false });
+            task.open.push(Open { context, pairs, origins, growth, stopped: false });
         }
         self.children.push(Context { origins, ..Context::default() });
+    }
+
+    /// Gives the new leaves their labels, by which time their origins' nodes are in the cache.
+    #[inline(always)]
+    fn label_leaves(mut self, nodes: &Nodes) -> Self {
+        let open = self.tasks.iter().flat_map(|task| &task.open).map(|open| open.context as usize);
+        let mut open = open.peekable();
+        let children =
+            self.children.iter_mut().enumerate().filter(|(at, _)| open.next_if_eq(at).is_none());
+        let stopped = self.parents.iter_mut().map(|(_, own)| own).filter(|own| own.children == 0);
+        for leaf in children.map(|(_, child)| child).chain(stopped) {
+            for &origin in &self.origins[leaf.first as usize..][..leaf.origins as usize] {
+                nodes.for_each_before(origin, |earlier| {
+                    leaf.labels |= 1 << nodes.get(earlier).label()
+                });
+            }
+        }
+        self
     }
 }

@@ -15,6 +15,7 @@ pub(crate) use self::nodes::{Nodes, span};
 use self::contexts::Trie;
 use crate::automaton::four_labels::{Fan, FourLabelNfa};
 use crate::automaton::interval::Interval;
+use crate::succinct::cpu::huge_vec;
 use crate::succinct::small_ints::SmallInts;
 
 /// The pairs of nodes that a build may hold for each node of the graph, and the least in all.
@@ -66,10 +67,7 @@ pub(crate) fn build(nodes: &Nodes, k: u32, budget: u64) -> GraphNfa {
     let mut trie = Trie::new(nodes, k, budget);
     let pieces = states::list(&mut trie);
     let states: usize = pieces.iter().map(|piece| piece.edges.len()).sum();
-    let mut origins = Origins {
-        ends: Vec::with_capacity(states + 1),
-        nodes: Vec::with_capacity(trie.origins.len()),
-    };
+    let mut origins = Origins { ends: huge_vec(states + 1), nodes: huge_vec(trie.origins.len()) };
     origins.ends.push(0);
     let (mut edges, mut fans, mut repeats) = (Vec::new(), Vec::new(), Vec::new());
     for piece in pieces {

@@ -26,6 +26,8 @@ impl Node {
     /// Likewise the node before it.
     const JOINS: u8 = 16;
     const FROM_START: u8 = 32;
+    /// The top two bits: the branches after it less one, or all ones for four or more.
+    const BRANCHES_SHIFT: u32 = 6;
 
     /// The complement of its base: the automaton reads walks backwards, as the other strand does.
     #[inline(always)]
@@ -140,6 +142,12 @@ impl Nodes {
         );
         let mut graph = Self { nodes, segments, starts, after, before };
         graph.choose_entries();
+        for node in 0..graph.nodes.len() as u32 {
+            if graph.get(node).forks() {
+                let more = graph.count_branches(node).clamp(1, 4) as u8 - 1;
+                graph.nodes[node as usize].0 |= more << Node::BRANCHES_SHIFT;
+            }
+        }
         Ok(graph)
     }
 
@@ -180,6 +188,32 @@ impl Nodes {
     #[inline(always)]
     pub(crate) fn prefetch(&self, node: u32) {
         prefetch(&self.nodes, node as usize);
+    }
+
+    /// The labels of up to 15 nodes that follow `node` with no fork, the nearest lowest, under a 1.
+    #[inline(always)]
+    pub(crate) fn ahead(&self, node: u32) -> u32 {
+        let (mut labels, mut shift) = (0, 0);
+        for pair in
+            self.nodes[node as usize..].windows(2).take(15).take_while(|pair| !pair[0].forks())
+        {
+            labels |= (pair[1].label() as u32) << shift;
+            shift += 2;
+        }
+        labels | 1 << shift
+    }
+
+    fn count_branches(&self, node: u32) -> u64 {
+        self.after(node).len() as u64 + u64::from(self.get(node).is_entry())
+    }
+
+    /// The ways in which a walk can go on from a base, ending at the start state included.
+    #[inline(always)]
+    pub(crate) fn branching(&self, node: u32) -> u64 {
+        match self.get(node).0 >> Node::BRANCHES_SHIFT {
+            3 => self.count_branches(node),
+            more => u64::from(more) + 1,
+        }
     }
 
     /// The bases that follow a node that forks.

@@ -125,16 +125,29 @@ impl<'a> RowOrder<'a> {
         stretch.ranks.iter().map(move |&rank| self.positions[rank as usize] + offset)
     }
 
-    fn stretch(&self, visit: Visit) -> (u32, Stretch<'_>) {
-        let id = self.rows.phrase_at(visit.at);
-        let ranks = self.first_occurrence[id] as usize..self.first_occurrence[id + 1] as usize;
-        let class = self.classes[self.merges.rank(visit.at as usize) + id];
-        (class, Stretch { visit, ranks: &self.occurrences[ranks] })
-    }
-
-    /// Looks up the rows of many states at once, so that the cache misses overlap.
-    pub(super) fn look_up<'s>(&'s self, visits: &[Visit], found: &mut Vec<(u32, Stretch<'s>)>) {
-        found.extend(visits.iter().map(|&visit| self.stretch(visit)));
+    /// Adds the class and the occurrences of each row. It goes over them once for each load in
+    /// the chain, so that the cache misses overlap.
+    pub(super) fn look_up<'s>(
+        &'s self,
+        visits: impl Iterator<Item = Visit> + Clone,
+        found: &mut Vec<(u32, Stretch<'s>)>,
+    ) {
+        for Visit { at, .. } in visits.clone() {
+            self.rows.prefetch_phrase_at(at);
+            self.merges.prefetch(at as usize);
+        }
+        for Visit { at, .. } in visits.clone() {
+            let id = self.rows.phrase_at(at);
+            prefetch(&self.first_occurrence, id);
+            prefetch(&self.classes, self.merges.rank(at as usize) + id);
+        }
+        for visit in visits {
+            let id = self.rows.phrase_at(visit.at);
+            let ranks = self.first_occurrence[id] as usize..self.first_occurrence[id + 1] as usize;
+            prefetch(&self.occurrences, ranks.start);
+            let class = self.classes[self.merges.rank(visit.at as usize) + id];
+            found.push((class, Stretch { visit, ranks: &self.occurrences[ranks] }));
+        }
     }
 }
 

@@ -96,7 +96,12 @@ impl<'a> Rows<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn key(&self, at: u32) -> u64 {
+    pub(super) fn prefetch_phrase_at(&self, at: u32) {
+        self.starts.prefetch(at as usize);
+    }
+
+    #[inline(always)]
+    fn key(&self, at: u32) -> u64 {
         self.dictionary.text.word_at(at as usize - BASES_PER_WORD) & self.key_mask
     }
 

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::rows::{Row, Rows};
 use crate::succinct::bits::ones;
-use crate::succinct::cpu::{Cpu, huge_vec};
+use crate::succinct::cpu::{Cpu, huge_vec, prefetch};
 use crate::succinct::dna::{BASES_PER_WORD, LOW_BITS};
 
 const SLICE_BITS: u32 = 5;
@@ -136,6 +136,7 @@ impl Buckets {
                         let row = rows.row(at);
                         let cursor = &mut cursors[top_bits(row.key, self.bits) & last_bucket];
                         all[*cursor as usize] = row;
+                        prefetch(all, *cursor as usize + 8);
                         *cursor += 1;
                     }
                 }

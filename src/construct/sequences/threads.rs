@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::order::{RowOrder, in_order};
+use super::order::{RowOrder, Stretch, in_order};
 use super::rows::END;
 use super::states::{Fork, Landmark, Visit};
 use crate::succinct::serial::push_varint;
@@ -122,12 +122,12 @@ impl SliceVisits {
 fn for_each_state<'s>(
     order: &'s RowOrder<'_>,
     states: &[&[Visit]],
-    mut visit: impl FnMut(usize, &mut [(u32, super::order::Stretch<'s>)]),
+    mut visit: impl FnMut(usize, &mut [(u32, Stretch<'s>)]),
 ) {
     let mut stretches = Vec::new();
     for (batch, first) in states.chunks(BATCH).zip((0..).step_by(BATCH)) {
         stretches.clear();
-        batch.iter().for_each(|visits| order.look_up(visits, &mut stretches));
+        order.look_up(batch.iter().copied().flatten().copied(), &mut stretches);
         let mut start = 0;
         for (at, visits) in batch.iter().enumerate() {
             visit(first + at, &mut stretches[start..start + visits.len()]);

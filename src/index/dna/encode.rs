@@ -1,7 +1,8 @@
 //! Writes the O/L index of a determinized DNA automaton.
 
 use super::dfa::Dfa;
-use super::junctions::{JunctionEncoder, Junctions};
+use super::junction_encoder::JunctionEncoder;
+use super::junctions::Junctions;
 use super::matrix::{LINE_STATES, Matrix};
 use super::matrix_encoder::MatrixEncoder;
 use super::table::PrefixTable;

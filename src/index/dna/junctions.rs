@@ -3,32 +3,41 @@
 //! A line's records are one length byte for each mark, then the records end to end. A state with
 //! several marks has its record at the first. A record starts with a byte: the low half has the
 //! labels of the edges that are not the first into their heads. In a graph the high half has the
-//! labels of the lossy edges. In sequences it tells how the next bases are stored, and they follow
-//! a varint offset for each of those edges.
+//! labels of the lossy edges. In sequences it tells how the next bases are stored (see
+//! [`LONG_RUNS`]), and they follow a varint offset for each of those edges.
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::matrix::Mark;
+use crate::Result;
 use crate::succinct::bits::byte_sum;
 use crate::succinct::cpu::prefetch;
-use crate::succinct::serial::{Decoder, Encoder, push_varint, take_varint};
-use crate::{Error, Result};
+use crate::succinct::serial::{Decoder, take_varint};
 
-const INLINE_RUNS: u8 = 1;
-const LONG_RUNS: u8 = 2;
-/// Longer lists of runs go out of line, with a checkpoint every so many runs.
-const INLINE_BYTES: usize = 48;
-const CHECKPOINT_RUNS: usize = 32;
+/// The high half of a record's first byte: 0 if the state does not branch; or this, if its runs
+/// are out of line; or else the base of its last run, which is then left out, plus `INLINE_RUNS`.
+pub(super) const LONG_RUNS: u8 = 1;
+pub(super) const INLINE_RUNS: u8 = 2;
+pub(super) const GROUP_LINES: usize = 5;
+
+/// Where the records of five lines start. A line's records take under 12 kB.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Group {
+    pub(super) start: u32,
+    /// From `start` to each line after the first.
+    pub(super) offsets: [u16; GROUP_LINES - 1],
+}
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Checkpoint {
+pub(super) struct Checkpoint {
     /// The earlier rows of the state that go on with each base, or end.
-    rows: [u32; 5],
+    pub(super) rows: [u32; 5],
     /// Where the next run starts in the long runs.
-    start: u32,
+    pub(super) start: u32,
 }
 
 impl Checkpoint {
@@ -39,8 +48,7 @@ impl Checkpoint {
 
 #[derive(Clone, Copy)]
 pub(crate) struct Junctions<'a> {
-    /// Where each line's records start.
-    directory: &'a [u32],
+    directory: &'a [Group],
     records: &'a [u8],
     checkpoints: &'a [Checkpoint],
     long_runs: &'a [u8],
@@ -81,20 +89,27 @@ impl<'a> Junctions<'a> {
 
     #[inline(always)]
     pub(super) fn prefetch_directory(&self, line: usize) {
-        prefetch(self.directory, line);
+        prefetch(self.directory, line / GROUP_LINES);
+    }
+
+    #[inline(always)]
+    fn first_record(&self, line: usize) -> usize {
+        self.directory.get(line / GROUP_LINES).map_or(0, |group| {
+            let offsets = u128::from(bytemuck::cast::<_, u64>(group.offsets)) << 16;
+            group.start as usize + usize::from((offsets >> (16 * (line % GROUP_LINES))) as u16)
+        })
     }
 
     #[inline(always)]
     pub(super) fn prefetch_records(&self, line: usize) {
-        let start = self.directory.get(line).map_or(0, |&start| start as usize);
+        let start = self.first_record(line);
         prefetch(self.records, start);
         prefetch(self.records, start + 40);
     }
 
     #[inline(always)]
     pub(super) fn record(&self, mark: Mark) -> Record<'a> {
-        let first = self.directory.get(mark.line).map_or(0, |&first| first as usize);
-        let line = self.records.get(first..).unwrap_or_default();
+        let line = self.records.get(self.first_record(mark.line)..).unwrap_or_default();
         let earlier = match line.first_chunk() {
             Some(lengths) if mark.place < 16 => {
                 sum_of_bytes(u128::from_le_bytes(*lengths) & !(u128::MAX << (8 * mark.place)))
@@ -124,24 +139,48 @@ impl<'a> Junctions<'a> {
             sharing &= sharing - 1;
         }
         let (start, end) = match record.head >> 4 {
-            INLINE_RUNS => rank_in_runs(rest, next, rows.start, rows.end),
+            0 => (rows.start, rows.end),
             LONG_RUNS => {
-                let (first, count) = (take_varint(&mut rest) as u32, take_varint(&mut rest) as u32);
-                let own = self.checkpoints.get(first as usize..first as usize + count as usize);
-                let rank = |row| self.rank_from_checkpoint(own.unwrap_or_default(), next, row);
-                (rank(rows.start), rank(rows.end))
+                let (first, count) = (
+                    take_varint(&mut rest) as u32 as usize,
+                    take_varint(&mut rest) as u32 as usize,
+                );
+                self.rank_in_long_runs(
+                    self.checkpoints.get(first..first + count).unwrap_or_default(),
+                    next,
+                    rows,
+                )
             }
-            _ => (rows.start, rows.end),
+            last => rank_in_runs(rest, last - INLINE_RUNS == next, next, rows.start, rows.end),
         };
         start.wrapping_add(offset)..end.wrapping_add(offset)
     }
 
-    fn rank_from_checkpoint(&self, checkpoints: &[Checkpoint], next: u8, row: u32) -> u32 {
-        let passed = checkpoints.partition_point(|checkpoint| checkpoint.row() <= row);
-        let Some(nearest) = checkpoints[..passed].last() else { return 0 };
-        let runs = self.long_runs.get(nearest.start as usize..).unwrap_or_default();
-        let (_, within) = rank_in_runs(runs, next, 0, row.wrapping_sub(nearest.row()));
-        nearest.rows[usize::from(next)].wrapping_add(within)
+    #[inline(always)]
+    fn rank_in_long_runs(
+        &self,
+        checkpoints: &[Checkpoint],
+        next: u8,
+        rows: Range<u32>,
+    ) -> (u32, u32) {
+        let rank = |checkpoint: &Checkpoint, start: u32, end: u32| {
+            let (row, earlier) = (checkpoint.row(), checkpoint.rows[usize::from(next)]);
+            let runs = self.long_runs.get(checkpoint.start as usize..).unwrap_or_default();
+            let (start, end) =
+                rank_in_runs(runs, false, next, start.wrapping_sub(row), end.wrapping_sub(row));
+            (earlier.wrapping_add(start), earlier.wrapping_add(end))
+        };
+        let from = |checkpoints: &[Checkpoint], row| {
+            checkpoints.partition_point(|own| own.row() <= row).saturating_sub(1)
+        };
+        match &checkpoints[from(checkpoints, rows.start)..] {
+            [] => (0, 0),
+            later @ [first, _, third, ..] if third.row() <= rows.end => (
+                rank(first, rows.start, rows.start).0,
+                rank(&later[from(later, rows.end)], rows.end, rows.end).1,
+            ),
+            [first, ..] => rank(first, rows.start, rows.end),
+        }
     }
 }
 
@@ -151,109 +190,23 @@ fn sum_of_bytes(bytes: u128) -> usize {
     byte_sum((bytes as u64).wrapping_add((bytes >> 64) as u64))
 }
 
-/// How many of the first `start` rows, and of the first `end`, go on with `next`.
+/// How many of the first `start` rows, and of the first `end`, go on with `next`. The rows after
+/// the last run all do if `rest_counts`.
 #[inline(always)]
-fn rank_in_runs(mut runs: &[u8], next: u8, mut start: u32, mut end: u32) -> (u32, u32) {
+fn rank_in_runs(
+    mut runs: &[u8],
+    rest_counts: bool,
+    next: u8,
+    mut start: u32,
+    mut end: u32,
+) -> (u32, u32) {
     let mut ranks = (0, 0);
     while end > 0 && !runs.is_empty() {
         let run = take_varint(&mut runs);
-        // A length of 0 stands for all the rest.
-        let len = ((run >> 3) as u32).wrapping_sub(1).saturating_add(1);
-        let (early, late) = (start.min(len), end.min(len));
+        let (early, late) = (start.min((run >> 3) as u32), end.min((run >> 3) as u32));
         let counts = u32::from(run & 7 == u64::from(next));
         ranks = (ranks.0 + early * counts, ranks.1 + late * counts);
         (start, end) = (start - early, end - late);
     }
-    ranks
-}
-
-/// Builds [`Junctions`] a line at a time.
-#[derive(Default)]
-pub(crate) struct JunctionEncoder {
-    directory: Vec<u32>,
-    records: Vec<u8>,
-    checkpoints: Vec<Checkpoint>,
-    long_runs: Vec<u8>,
-    /// The current line's records, and each one's state and bytes.
-    pending: Vec<u8>,
-    owners: Vec<(u8, Range<usize>)>,
-}
-
-impl JunctionEncoder {
-    /// Adds the record of a state of a graph, at `offset` in the current line.
-    pub(crate) fn push_edges(&mut self, offset: u8, sharing: u8, lossy: u8) {
-        self.owners.push((offset, self.pending.len()..self.pending.len() + 1));
-        self.pending.push(sharing | lossy << 4);
-    }
-
-    /// Adds the record of a state of sequences, at `offset` in the current line.
-    pub(crate) fn push_threads(&mut self, offset: u8, sharing: u8, offsets: [u32; 4], runs: &[u8]) {
-        let start = self.pending.len();
-        self.pending.push(sharing);
-        for label in (0..4).filter(|label| sharing >> label & 1 == 1) {
-            push_varint(&mut self.pending, offsets[label].into());
-        }
-        if runs.len() > INLINE_BYTES {
-            self.pending[start] |= LONG_RUNS << 4;
-            let first = self.checkpoints.len();
-            self.push_long_runs(runs);
-            push_varint(&mut self.pending, first as u64);
-            push_varint(&mut self.pending, (self.checkpoints.len() - first) as u64);
-        } else if let Some((_, earlier)) = runs.split_last() {
-            self.pending[start] |= INLINE_RUNS << 4;
-            let last = earlier.iter().rposition(|&byte| byte < 0x80).map_or(0, |at| at + 1);
-            self.pending.extend_from_slice(&runs[..last]);
-            self.pending.push(runs[last] & 7);
-        }
-        self.owners.push((offset, start..self.pending.len()));
-    }
-
-    fn push_long_runs(&mut self, runs: &[u8]) {
-        let (mut rest, mut rows) = (runs, [0; 5]);
-        while !rest.is_empty() {
-            let start = (self.long_runs.len() + runs.len() - rest.len()) as u32;
-            self.checkpoints.push(Checkpoint { rows, start });
-            for _ in 0..CHECKPOINT_RUNS {
-                let run = take_varint(&mut rest);
-                rows[run as usize & 7] += (run >> 3) as u32;
-            }
-        }
-        self.long_runs.extend_from_slice(runs);
-    }
-
-    /// The offsets of the current line's states that have a record.
-    pub(super) fn flagged(&self) -> impl Iterator<Item = u8> {
-        self.owners.iter().map(|(offset, _)| *offset)
-    }
-
-    /// Lays out the current line's records in the order of its marks.
-    pub(super) fn end_line(&mut self, marks: &[u8]) {
-        let start = self.records.len();
-        self.directory.push(start as u32);
-        self.records.resize(start + marks.len(), 0);
-        for (place, mark) in marks.iter().enumerate() {
-            if let Ok(at) = self.owners.binary_search_by_key(mark, |(offset, _)| *offset) {
-                let record = std::mem::take(&mut self.owners[at].1);
-                self.records[start + place] = record.len() as u8;
-                self.records.extend_from_slice(&self.pending[record]);
-            }
-        }
-        self.owners.clear();
-        self.pending.clear();
-    }
-
-    pub(super) fn finish(self) -> Result<Encoder> {
-        if u32::try_from(self.records.len().max(self.long_runs.len())).is_err() {
-            return Err(Error::limit(
-                "one part's threads would pass 4 GiB; raise -k or lower --max-memory",
-            ));
-        }
-        let mut encoder = Encoder::default();
-        encoder
-            .array(&self.directory)
-            .array(&self.records)
-            .array(&self.checkpoints)
-            .array(&self.long_runs);
-        Ok(encoder)
-    }
+    if rest_counts { (ranks.0 + start, ranks.1 + end) } else { ranks }
 }

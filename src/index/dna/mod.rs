@@ -3,6 +3,7 @@
 mod arena;
 mod dfa;
 mod encode;
+mod junction_encoder;
 mod junctions;
 mod lanes;
 mod matrix;
@@ -15,7 +16,8 @@ mod vector_step;
 pub(crate) use self::arena::{Arena, Query};
 pub(crate) use self::dfa::{Dfa, Match};
 pub(crate) use self::encode::EncodedEdges;
-pub(crate) use self::junctions::{JunctionEncoder, Junctions};
+pub(crate) use self::junction_encoder::JunctionEncoder;
+pub(crate) use self::junctions::Junctions;
 pub(crate) use self::lanes::LANES;
 pub(crate) use self::matrix::Matrix;
 pub(crate) use self::search::{Matches, Searcher};

@@ -11,7 +11,7 @@ use crate::succinct::serial::{Decoder, Encoder};
 
 const MAX_DEPTH: u32 = 12;
 /// The table takes at most a byte for this many states.
-const STATES_PER_BYTE: usize = 24;
+const STATES_PER_BYTE: usize = 16;
 /// The `start` of a group whose ranges do not fit this form, and must be searched for.
 const UNLISTED: u32 = u32::MAX;
 
