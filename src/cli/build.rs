@@ -7,7 +7,8 @@ use super::options::Threads;
 use super::output::{progress, size, tell};
 use super::{process, stats};
 use crate::index::MAX_K;
-use crate::{Builder, Index, Result};
+use crate::input::read_file_list;
+use crate::{Builder, Result};
 
 /// Index sequences (FASTA, FASTQ), a graph (GFA) or an automaton (DOT, edge list)
 #[derive(clap::Args)]
@@ -16,8 +17,11 @@ use crate::{Builder, Index, Result};
 )]
 pub(super) struct Args {
     /// Files of one kind, plain or compressed; - is stdin
-    #[arg(value_name = "INPUT", required = true)]
+    #[arg(value_name = "INPUT", required_unless_present = "input_list")]
     inputs: Vec<PathBuf>,
+    /// A file that names more inputs, one a line
+    #[arg(long, value_name = "FILE")]
+    input_list: Option<PathBuf>,
     /// The index to write [default: the first input's name with .wdx, in the current folder]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -36,6 +40,10 @@ pub(super) struct Args {
     /// Leave out whatever counting does not need
     #[arg(long)]
     count_only: bool,
+    /// Stay under this much memory, as 500M or 4G, by building in parts [default: four fifths of
+    /// what the machine or the job has]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<u64>,
     /// An automaton's start state [default: every state with no incoming edge]
     #[arg(long, value_name = "STATE")]
     start: Option<String>,
@@ -47,18 +55,24 @@ impl Args {
         process::return_freed_memory();
         process::clean_up_on_signals()?;
         self.threads.start()?;
-        let output = self.output.clone().unwrap_or_else(|| default_output(&self.inputs[0]));
+        let named = self.inputs.first().or(self.input_list.as_ref());
+        let output = self.output.or_else(|| named.map(|path| default_output(path)));
+        let output = output.unwrap_or_default();
+        let mut inputs = self.inputs;
+        if let Some(list) = &self.input_list {
+            inputs.extend(read_file_list(list)?);
+        }
         let bar = progress();
         let builder = Builder::new().k(self.k).count_only(self.count_only).paths(self.paths);
         let builder = self.budget.into_iter().fold(builder, Builder::budget);
+        let builder = self.max_memory.into_iter().fold(builder, Builder::max_memory);
         let builder = self.start.iter().fold(builder, Builder::start);
         let builder = builder.on_progress(move |step| bar.set_message(step.to_owned()));
-        let warnings = builder.build(&self.inputs, &output)?;
+        let warnings = builder.build(&inputs, &output)?;
         drop(builder);
         warnings.into_iter().for_each(tell);
 
-        let mut rows = vec![("wrote", output.display().to_string())];
-        rows.extend(stats::summary(&Index::open(&output)?.stats()));
+        let mut rows = stats::of_new_index(&output)?;
         rows.push(("time", format!("{:.2} s", started.elapsed().as_secs_f64())));
         rows.extend(process::peak_memory().map(|bytes| ("peak memory", size(bytes).to_string())));
         tell(stats::table(&rows));
@@ -75,4 +89,31 @@ fn default_output(input: &Path) -> PathBuf {
     let mut name = if nameless { "index".into() } else { crate::input::stem(input).to_owned() };
     name.push(".wdx");
     name.into()
+}
+
+/// Bytes, or a number with K, M, G or T, which are powers of 1,024 as in Slurm.
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let text = text.trim().to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == unit);
+    let bytes = number.trim().parse::<f64>().ok().zip(power);
+    let bytes = bytes.map(|(number, power)| number * (1u64 << (10 * power)) as f64);
+    match bytes {
+        Some(bytes) if bytes >= f64::from(1 << 20) => Ok(bytes as u64),
+        Some(_) => Err("that is under a megabyte; give a unit, as in 500M or 4G"),
+        None => Err("expected a size such as 500M or 4G"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_are_binary_and_need_a_unit_unless_they_are_bytes() {
+        let sizes = ["4G", "1.5 gib", "150MB", "2048k", "3000000"].map(parse_size);
+        assert_eq!(sizes, [4 << 30, 3 << 29, 150 << 20, 2 << 20, 3_000_000].map(Ok));
+        assert!(["4", "G", "-1G", "4X", "", "1e9"].map(parse_size).iter().all(Result::is_err));
+    }
 }

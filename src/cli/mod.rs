@@ -3,6 +3,7 @@
 mod automaton;
 mod build;
 mod export;
+mod merge;
 mod options;
 mod output;
 mod pipeline;
@@ -34,6 +35,7 @@ struct Cli {
 enum Command {
     Build(build::Args),
     Query(query::Args),
+    Merge(merge::Args),
     Stats(stats::Args),
     Verify(verify::Args),
     Export(export::Args),
@@ -45,6 +47,7 @@ impl Command {
         match self {
             Self::Build(args) => args.run(),
             Self::Query(args) => args.run(),
+            Self::Merge(args) => args.run(),
             Self::Stats(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Export(args) => args.run(),

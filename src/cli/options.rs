@@ -17,7 +17,11 @@ pub(super) struct IndexFiles {
 impl IndexFiles {
     pub(super) fn open(&self) -> Result<Index> {
         if !self.index.is_empty() {
-            return Index::open_all(&self.index);
+            let index = Index::open_all(&self.index)?;
+            if self.index.len() > 1 {
+                index.repeated_inputs()?.lines().into_iter().for_each(tell);
+            }
+            return Ok(index);
         }
         let mut found = Vec::new();
         for entry in std::fs::read_dir(".")? {

@@ -1,12 +1,13 @@
 //! `wdet-index stats`
 
 use std::io::Write;
+use std::path::Path;
 
 use serde_json::json;
 
 use super::options::IndexFiles;
-use super::output::{Output, grouped, size};
-use crate::{Kind, Result, Stats};
+use super::output::{Output, grouped, size, tell};
+use crate::{Index, Kind, Result, Stats};
 
 /// Show what an index holds, and the bytes of each section
 #[derive(clap::Args)]
@@ -55,8 +56,14 @@ fn as_json(stats: &Stats) -> serde_json::Value {
     })
 }
 
-/// The rows that `stats`, `build` and `merge` all show.
-pub(super) fn summary(stats: &Stats) -> Vec<(&'static str, String)> {
+/// The rows that `build` and `merge` show of what they wrote, after any warning about it.
+pub(super) fn of_new_index(path: &Path) -> Result<Vec<(&'static str, String)>> {
+    let index = Index::open(path)?;
+    index.repeated_inputs()?.lines().into_iter().for_each(tell);
+    Ok([vec![("wrote", path.display().to_string())], summary(&index.stats())].concat())
+}
+
+fn summary(stats: &Stats) -> Vec<(&'static str, String)> {
     let number = |number| grouped(number).to_string();
     let automaton = |states, edges| format!("{} states, {} edges", grouped(states), grouped(edges));
     let mut rows =

@@ -1,6 +1,11 @@
 //! The files that an index was built from.
 
+use std::collections::HashMap;
+
+use super::Index;
+use super::file::Section;
 use crate::Result;
+use crate::input::Warnings;
 use crate::succinct::serial::{Decoder, Encoder};
 use crate::succinct::strings::Strings;
 
@@ -29,11 +34,11 @@ impl Fingerprint {
 /// The inputs that have records in one part, in order.
 #[derive(Default)]
 pub(crate) struct Inputs<'a> {
-    pub(crate) names: Strings<'a>,
+    names: Strings<'a>,
     /// The number of each one's records in the part.
-    pub(crate) records: Vec<u64>,
+    records: Vec<u64>,
     /// 0 for an input that goes on in the next part.
-    pub(crate) fingerprints: Vec<u64>,
+    fingerprints: Vec<u64>,
 }
 
 impl<'a> Inputs<'a> {
@@ -57,5 +62,43 @@ impl<'a> Inputs<'a> {
             records: decoder.array()?.to_vec(),
             fingerprints: decoder.array()?.to_vec(),
         })
+    }
+}
+
+/// An input file, whatever parts it is spread over.
+pub(super) struct Input {
+    pub(super) name: String,
+    pub(super) records: u64,
+    fingerprint: u64,
+}
+
+impl Index {
+    /// The inputs, in the order of their records.
+    pub(super) fn inputs(&self) -> Result<Vec<Input>> {
+        let mut all: Vec<Input> = Vec::new();
+        for part in self.parts() {
+            let Inputs { names, records, fingerprints } =
+                part.required(Section::Inputs, Inputs::decode)?;
+            for ((name, records), fingerprint) in names.iter().zip(records).zip(fingerprints) {
+                let name = String::from_utf8_lossy(name).into_owned();
+                let earlier = all.pop_if(|input| input.fingerprint == 0 && input.name == name);
+                let records = records.saturating_add(earlier.map_or(0, |input| input.records));
+                all.push(Input { name, records, fingerprint });
+            }
+        }
+        Ok(all)
+    }
+
+    /// Warns of inputs with the same content as an earlier one.
+    pub(crate) fn repeated_inputs(&self) -> Result<Warnings> {
+        const REPEATED: &str = "warning: inputs that repeat another, and so count twice";
+        let (inputs, mut seen, mut warnings) =
+            (self.inputs()?, HashMap::new(), Warnings::default());
+        for input in inputs.iter().filter(|input| input.fingerprint != 0) {
+            if let Some(first) = seen.insert(input.fingerprint, &input.name) {
+                warnings.add(REPEATED, 1, || format!("{}, the same as {first}", input.name));
+            }
+        }
+        Ok(warnings)
     }
 }

@@ -23,7 +23,7 @@ pub(crate) use self::facts::MAX_K;
 pub(crate) use self::file::{is_index, remove_unfinished_files};
 pub use self::stats::Stats;
 
-use self::file::Container;
+use self::file::{AtomicFile, Container, Writer};
 use self::part::{Part, PartEntry};
 use crate::{Error, Result};
 
@@ -86,6 +86,21 @@ impl Index {
 
     fn parts(&self) -> impl ExactSizeIterator<Item = Part<'_>> {
         self.parts.iter().map(|entry| Part { container: &self.files[entry.file], entry })
+    }
+
+    /// Writes all the parts as one file, which is how indexes are merged. `output` appears only
+    /// once it is whole. It may replace an index, one of these too, but no other file.
+    pub fn save(&self, output: impl AsRef<Path>) -> Result<()> {
+        let mut file = AtomicFile::for_index(output.as_ref())?;
+        let mut writer = Writer::new(&mut file)?;
+        for part in self.parts() {
+            for (at, entry) in part.sections() {
+                writer.raw_section(entry.kind, entry.flags, part.container.section(at)?)?;
+            }
+            writer.end_part();
+        }
+        writer.finish()?;
+        file.persist()
     }
 
     /// Checks every byte against its checksum, and that the sections agree with each other.

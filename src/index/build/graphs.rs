@@ -56,6 +56,10 @@ pub(super) fn write_walks(
     let groups = group_components(&gfa, memory).map_err(|error| error.in_file(&gfa.file))?;
     let (mut fingerprint, mut bases) = (Fingerprint::default(), 0);
     gfa.segments().for_each(|id| fingerprint.add(gfa.names.get(id as usize), gfa.letters(id)));
+    for link in &gfa.links {
+        let numbers = [link.from.index(), link.to.index(), link.overlap].map(|n| n as u64);
+        fingerprint.add(bytemuck::bytes_of(&numbers), b"");
+    }
     for (at, group) in groups.iter().enumerate() {
         let nodes = Nodes::new(&gfa, &group.segments).map_err(|error| error.in_file(&gfa.file))?;
         let wanted = (2 * group.letters * BUDGET_PER_NODE).clamp(LEAST_BUDGET, MOST_BUDGET);
