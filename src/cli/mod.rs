@@ -3,18 +3,24 @@
 mod automaton;
 mod build;
 mod export;
+mod kmers;
+mod locate;
+mod matching_stats;
 mod merge;
 mod options;
 mod output;
 mod pipeline;
 mod process;
 mod query;
+mod shell;
+mod spectrum;
 mod stats;
+mod value_lists;
 mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{ErrorKind, Result};
 
@@ -35,11 +41,16 @@ struct Cli {
 enum Command {
     Build(build::Args),
     Query(query::Args),
+    Locate(locate::Args),
+    Kmers(kmers::Args),
+    MatchingStats(matching_stats::Args),
     Merge(merge::Args),
     Stats(stats::Args),
     Verify(verify::Args),
     Export(export::Args),
     Automaton(automaton::Args),
+    Completions(shell::Completions),
+    Man(shell::Man),
 }
 
 impl Command {
@@ -47,11 +58,16 @@ impl Command {
         match self {
             Self::Build(args) => args.run(),
             Self::Query(args) => args.run(),
+            Self::Locate(args) => args.run(),
+            Self::Kmers(args) => args.run(),
+            Self::MatchingStats(args) => args.run(),
             Self::Merge(args) => args.run(),
             Self::Stats(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Export(args) => args.run(),
             Self::Automaton(args) => args.run(),
+            Self::Completions(args) => args.run(Cli::command()),
+            Self::Man(args) => args.run(Cli::command()),
         }
     }
 }

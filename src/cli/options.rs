@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::output::{Output, tell};
-use crate::{Error, Index, Result, Strand};
+use crate::input::{Block, Warnings, quote};
+use crate::{Error, Index, Matching, Result, Strand};
 
 #[derive(clap::Args)]
 pub(super) struct IndexFiles {
@@ -120,5 +121,31 @@ impl Search {
             StrandName::Forward => Strand::Forward,
             StrandName::Reverse => Strand::Reverse,
         }
+    }
+}
+
+/// What `query` and `locate` take to match more than the pattern itself.
+#[derive(clap::Args)]
+pub(super) struct Inexact {
+    /// Allow up to N substitutions; each place counts once
+    #[arg(short, long, value_name = "N", default_value_t = 0)]
+    mismatches: u32,
+    /// Let an IUPAC code in a pattern match any of its bases
+    #[arg(short, long)]
+    degenerate: bool,
+}
+
+impl Inexact {
+    pub(super) fn matching(&self, search: &Search) -> Matching {
+        Matching::from(search.strand()).mismatches(self.mismatches).degenerate(self.degenerate)
+    }
+
+    pub(super) fn warn_of_codes(&self, block: &Block, warnings: &mut Warnings) {
+        const CODES: &str = "warning: patterns with N or another IUPAC code, which matches no base without --degenerate";
+        warnings.add(CODES, if self.degenerate { 0 } else { block.ambiguous() }, || {
+            let has_code =
+                |&at: &usize| block.letters(at).iter().any(|letter| !b"ACGT".contains(letter));
+            format!("pattern {}", quote(block.name((0..block.len()).find(has_code).unwrap_or(0))))
+        });
     }
 }

@@ -7,24 +7,42 @@ use serde_json::json;
 
 use super::options::IndexFiles;
 use super::output::{Output, grouped, size, tell};
+use super::spectrum;
 use crate::{Index, Kind, Result, Stats};
 
 /// Show what an index holds, and the bytes of each section
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  wdet-index stats --json -i genomes.wdx")]
+#[command(
+    after_help = "Example:\n  wdet-index stats --json -i genomes.wdx\n  wdet-index stats --spectrum -k 21"
+)]
 pub(super) struct Args {
     #[command(flatten)]
     index: IndexFiles,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Print the number of distinct k-mers of each length, and the histogram of their counts, on
+    /// the forward strand
+    #[arg(long)]
+    spectrum: bool,
+    /// The length of the histogram's k-mers [default: the index's k]
+    #[arg(short, long = "length", value_name = "N", requires = "spectrum")]
+    k: Option<usize>,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<()> {
-        let stats = self.index.open()?.stats();
+        let index = self.index.open()?;
+        let (stats, length) = (index.stats(), self.k.unwrap_or(index.k() as usize));
+        let spectra = self.spectrum.then(|| spectrum::of(&index, length)).transpose()?;
         let text = if self.json {
-            format!("{:#}", as_json(&stats))
+            let mut object = as_json(&stats);
+            if let Some(spectra) = &spectra {
+                object["spectrum"] = spectrum::as_json(spectra, length);
+            }
+            format!("{object:#}")
+        } else if let Some(spectra) = &spectra {
+            spectrum::as_text(spectra, length)
         } else {
             let sections = stats
                 .sections

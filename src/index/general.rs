@@ -78,6 +78,12 @@ impl<'a> GeneralDfa<'a> {
         })
     }
 
+    /// Those of every part, if the index is an automaton's.
+    pub(super) fn all(index: &'a Index) -> Result<Vec<Self>> {
+        let parts = index.parts().filter(|part| part.facts().kind == Kind::Automaton);
+        parts.map(|part| part.required(Section::Automaton, Self::decode)).collect()
+    }
+
     pub(super) fn states(&self) -> u32 {
         self.starts.len()
     }
@@ -177,8 +183,7 @@ impl Index {
                 self.kind().noun()
             )));
         }
-        let parts = self.parts().map(|part| part.required(Section::Automaton, GeneralDfa::decode));
-        let parts = parts.collect::<Result<Vec<_>>>()?;
+        let parts = GeneralDfa::all(self)?;
         Ok(words.iter().map(|word| parts.iter().any(|dfa| dfa.accepts(word.as_ref()))).collect())
     }
 }

@@ -76,7 +76,7 @@ impl<'a> Graph<'a> {
 
     /// A node's place on the forward strands, and whether it is the complement of the base there.
     #[inline(always)]
-    fn place(&self, node: u32) -> (usize, bool) {
+    pub(super) fn place(&self, node: u32) -> (usize, bool) {
         let (node, letters) = (node as usize, self.bases.len());
         if node < letters { (node, false) } else { ((2 * letters).wrapping_sub(node + 1), true) }
     }
@@ -84,13 +84,6 @@ impl<'a> Graph<'a> {
     #[inline(always)]
     fn segment_at(&self, place: usize) -> usize {
         self.is_start.rank(place.saturating_add(1)).saturating_sub(1)
-    }
-
-    /// A node's segment, the offset of its base on that segment's forward strand, and its strand.
-    pub(super) fn position(&self, node: u32) -> (usize, u32, bool) {
-        let (place, reverse) = self.place(node);
-        let segment = self.segment_at(place);
-        (segment, (place as u32).wrapping_sub(span(self.starts, segment, false).start), reverse)
     }
 
     /// The origins of a state. One that is not sampled has one edge, to a state whose origins are
@@ -104,7 +97,7 @@ impl<'a> Graph<'a> {
         }
         self.samples
             .of(state)
-            .map(move |at| self.samples.positions.get(at as usize).wrapping_add(steps))
+            .map(move |at| self.samples.lists.positions.get(at as usize).wrapping_add(steps))
     }
 
     /// Adds to `counts` those of the patterns whose search was not sure, and so ended in one state.

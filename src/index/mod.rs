@@ -1,29 +1,34 @@
 //! The index: building it, its file, and every question that it answers.
 
 mod build;
-mod count;
 mod dna;
 mod export;
 mod facts;
 mod file;
 mod general;
 mod graph;
+mod groups;
 mod inputs;
 mod part;
+mod records;
 mod samples;
+mod search;
 mod stats;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 pub use self::build::Builder;
-pub(crate) use self::count::Counter;
-pub use self::count::Strand;
 pub use self::facts::Kind;
 pub(crate) use self::facts::MAX_K;
 pub(crate) use self::file::{is_index, remove_unfinished_files};
+pub use self::groups::Grouping;
+pub(crate) use self::search::{Counter, Locator, Measure, Profiler, Tally};
+pub use self::search::{Hit, Matching, Spectrum, Strand};
 pub use self::stats::Stats;
 
 use self::file::{AtomicFile, Container, Writer};
+use self::groups::Groups;
 use self::part::{Part, PartEntry};
 use crate::{Error, Result};
 
@@ -36,6 +41,8 @@ pub struct Index {
     files: Vec<Container>,
     /// Never empty, and all of one kind.
     parts: Vec<PartEntry>,
+    /// For each [`Grouping`], once it has been asked for.
+    groups: [OnceLock<Groups>; 2],
 }
 
 impl Index {
@@ -71,7 +78,7 @@ impl Index {
                 other.facts.kind
             )));
         }
-        Ok(Self { files, parts })
+        Ok(Self { files, parts, groups: Default::default() })
     }
 
     /// What the index was built from.

@@ -25,6 +25,7 @@ mod words;
 pub(crate) use block::Block;
 pub(crate) use file_list::read_file_list;
 pub(crate) use format::Format;
+pub(crate) use names::Names;
 pub(crate) use patterns::PatternReader;
 pub(crate) use sequences::SequenceReader;
 pub(crate) use text::{Text, stem};

@@ -12,7 +12,7 @@ const MOST_NAMES: usize = i32::MAX as usize;
 const NONE: u32 = u32::MAX;
 
 #[derive(Default)]
-pub(super) struct Names {
+pub(crate) struct Names {
     list: Strings<'static>,
     /// Most tools name things 0, 1, 2 and so on, and an array finds those without hashing.
     by_number: Vec<u32>,
@@ -21,20 +21,20 @@ pub(super) struct Names {
 }
 
 impl Names {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.list.len()
     }
 
-    pub(super) fn get(&self, id: u32) -> &[u8] {
+    pub(crate) fn get(&self, id: u32) -> &[u8] {
         self.list.get(id as usize)
     }
 
-    pub(super) fn into_list(self) -> Strings<'static> {
+    pub(crate) fn into_list(self) -> Strings<'static> {
         self.list
     }
 
     /// The number of `name`; a new name gets the next one.
-    pub(super) fn id(&mut self, name: &[u8]) -> Result<u32> {
+    pub(crate) fn id(&mut self, name: &[u8]) -> Result<u32> {
         let Self { list, by_number, by_hash, hasher } = self;
         let number = small_number(name);
         if let Some(&id) = number.and_then(|number| by_number.get(number)).filter(|&&id| id != NONE)

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 pub(crate) use self::phrases::Dictionary;
 pub(crate) use self::rows::END;
 pub(crate) use self::states::DENSEST_SAMPLING;
-pub(crate) use self::threads::{Junction, Positions, Threads};
+pub(crate) use self::threads::Threads;
 
 use self::order::RowOrder;
 use self::rows::Rows;

@@ -5,6 +5,8 @@
 //! from a piece's start or a trigger up to the next trigger. Being a trigger depends on the k-mer
 //! alone, so two rows that look back along the same bases meet their phrases' starts together.
 
+use std::ops::Range;
+
 use hashbrown::HashTable;
 
 use crate::succinct::bits::ones;
@@ -78,16 +80,14 @@ impl Dictionary {
         }
     }
 
-    pub(crate) fn records(&self) -> usize {
-        self.records.len() - 1
-    }
-
     fn end(&self) -> RecordStart {
-        self.records[self.records()]
+        self.records[self.records.len() - 1]
     }
 
-    pub(crate) fn letters(&self) -> u64 {
-        self.end().letters.into()
+    /// Where each of some records starts among their letters, and the last one ends.
+    pub(crate) fn starts(&self, records: Range<usize>) -> Vec<u32> {
+        let starts = &self.records[records.start..=records.end];
+        starts.iter().map(|start| start.letters - starts[0].letters).collect()
     }
 
     /// The rows of the distinct phrases.
@@ -114,7 +114,7 @@ impl Dictionary {
     /// overflow, returns false: the earlier records are intact, but no more can be added.
     #[must_use]
     pub(crate) fn add_record(&mut self, letters: &[u8]) -> bool {
-        let total = u32::try_from(self.letters() + letters.len() as u64).ok();
+        let total = u32::try_from(u64::from(self.end().letters) + letters.len() as u64).ok();
         let Some(total) = total.filter(|&total| total < u32::MAX - 1) else { return false };
         let cpu = Cpu::best();
         let (mut at, mut bases) = (0, self.end().bases);

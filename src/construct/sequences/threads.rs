@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::order::{RowOrder, Stretch, in_order};
 use super::rows::END;
 use super::states::{Fork, Landmark, Visit};
+use crate::construct::Positions;
 use crate::succinct::serial::push_varint;
 
 /// States whose rows are looked up together.
@@ -27,15 +28,6 @@ pub(crate) struct Junction<'a> {
     pub(crate) offsets: [u32; 4],
     /// If it branches, its rows' next bases as varints of `length << 3 | base`.
     pub(crate) runs: &'a [u8],
-}
-
-/// The text positions of the rows of some states.
-#[derive(Default)]
-pub(crate) struct Positions {
-    /// Each NFA state, and its number of positions.
-    pub(crate) states: Vec<(u32, u32)>,
-    /// The position after each row's last base, by state and then in row order.
-    pub(crate) positions: Vec<u32>,
 }
 
 pub(crate) struct Threads<'a> {
@@ -81,6 +73,7 @@ impl<'a> Threads<'a> {
         self.positions(|landmark| landmark.has_ends, |next| next == END)
     }
 
+    /// The position after the last base of each wanted row, in row order.
     fn positions(
         &self,
         wanted: impl Fn(&Landmark) -> bool + Sync,

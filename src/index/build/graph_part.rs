@@ -6,6 +6,7 @@ use crate::Result;
 use crate::automaton::determinize::{EdgeDiscovery, determinize};
 use crate::automaton::four_labels::{EdgeSet, FourLabelNfa};
 use crate::automaton::interval::{DfaStates, Interval};
+use crate::construct::Positions;
 use crate::construct::graph::{self, GraphNfa, Nodes, Origins};
 use crate::index::Kind;
 use crate::index::dna::{EncodedEdges, JunctionEncoder};
@@ -121,8 +122,7 @@ fn weights_and_graph(
     origins: &Origins,
     states: &DfaStates,
 ) -> (SmallInts, Encoder) {
-    let (mut weights, mut sampled, mut positions) =
-        (SmallInts::with_capacity(states.len()), Vec::new(), Vec::new());
+    let (mut weights, mut sampled) = (SmallInts::with_capacity(states.len()), Positions::default());
     let (mut scratch, mut head_scratch) = (Vec::new(), Vec::new());
     Cpu::best().run(
         #[inline(always)]
@@ -142,8 +142,8 @@ fn weights_and_graph(
                                 origins.of(head, &mut head_scratch).len() == own.len()
                             });
                     if !derivable {
-                        sampled.push((weights.len() as u32, own.len() as u32));
-                        positions.extend_from_slice(own);
+                        sampled.states.push((weights.len() as u32, own.len() as u32));
+                        sampled.positions.extend_from_slice(own);
                     }
                     weights.push(own.len() as u32);
                 },
@@ -152,6 +152,6 @@ fn weights_and_graph(
     );
     let mut encoder = Encoder::default();
     Graph::encode(nodes, &mut encoder);
-    Samples::encode(states.len(), &sampled, &positions, &mut encoder);
+    Samples::encode(states.len(), &sampled, &mut encoder);
     (weights, encoder)
 }

@@ -8,6 +8,7 @@ use crate::construct::graph::{
 use crate::index::facts::Sizes;
 use crate::index::file::{Section, Writer};
 use crate::index::inputs::{Fingerprint, Inputs};
+use crate::index::records::Records;
 use crate::input::gfa::{Gfa, Speller};
 use crate::input::{Text, Warnings, quote};
 use crate::{Error, Result};
@@ -69,6 +70,11 @@ pub(super) fn write_walks(
             Sizes { records, paths: if last { gfa.path_count } else { 0 }, ..Sizes::default() };
         graph_part::write(&nodes, sizes, options.budget.unwrap_or(budget), options, writer)?;
         bases += nodes.bases();
+        if !options.count_only {
+            let names = nodes.segments.iter().map(|&id| gfa.names.get(id as usize));
+            let starts = &nodes.starts[..nodes.segments.len()];
+            writer.section(Section::Records, &Records::encode(names, starts, &[]))?;
+        }
         let mut inputs = Inputs::default();
         inputs.push(
             gfa.file.as_bytes(),

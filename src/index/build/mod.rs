@@ -5,6 +5,7 @@ mod by_dfa_state;
 mod graph_part;
 mod graphs;
 mod memory;
+mod sampling;
 mod sequence_part;
 mod sequences;
 

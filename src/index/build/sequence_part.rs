@@ -1,7 +1,7 @@
 //! Determinizes the NFA of some sequences, and writes it as a part.
 
-use super::Builder;
 use super::by_dfa_state::encode_by_dfa_state;
+use super::{Builder, sampling};
 use crate::Result;
 use crate::automaton::determinize::{EdgeDiscovery, determinize};
 use crate::automaton::four_labels::FourLabelNfa;
@@ -11,10 +11,22 @@ use crate::index::Kind;
 use crate::index::dna::EncodedEdges;
 use crate::index::facts::{Facts, Sizes};
 use crate::index::file::{Section, Writer};
+use crate::succinct::serial::Encoder;
+
+/// The whole of a part is kept to this many hundredths of what counting needs, if it can be.
+const FULL_SIZE_PERCENT: u64 = 245;
+
+/// What a part is an index of.
+pub(super) struct Contents {
+    pub(super) records: usize,
+    pub(super) letters: u32,
+    /// The section of records, unless only counts are wanted.
+    pub(super) named: Option<Encoder>,
+}
 
 pub(super) fn write(
     built: SequenceNfa<'_>,
-    records: usize,
+    contents: Contents,
     options: &Builder,
     writer: &mut Writer<'_>,
 ) -> Result<()> {
@@ -25,7 +37,7 @@ pub(super) fn write(
     let (states, dfa_edges) = determinized?;
     let sizes = Sizes {
         bases,
-        records: records as u64,
+        records: contents.records as u64,
         nfa_states: nfa.states().into(),
         nfa_edges: nfa.edges(),
         dfa_states: states.len() as u64,
@@ -41,8 +53,18 @@ pub(super) fn write(
         || encode_by_dfa_state(weights, &states, |sum, weight| sum + weight),
     );
     edges?.write(weights?, None, facts, writer)?;
-    let _ = common_suffixes;
-    Ok(())
+
+    let Some(named) = contents.named else { return Ok(()) };
+    (options.progress)("sampling positions");
+    let allowed = writer.part_bytes() * FULL_SIZE_PERCENT / 100;
+    writer.section(Section::Records, &named)?;
+    writer
+        .section(Section::Lcp, &encode_by_dfa_state(common_suffixes, &states, |first, _| first)?)?;
+    let room = allowed.saturating_sub(writer.part_bytes());
+    writer.section(
+        Section::Samples,
+        &sampling::encode(threads.as_ref(), &states, contents.letters, room),
+    )
 }
 
 fn encode_edges(

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Builder, memory, sequence_part};
+use super::sequence_part::{self, Contents};
+use super::{Builder, memory};
 use crate::construct::sequences::{self, Dictionary, Load, TooLarge};
 use crate::index::file::{Section, Writer};
 use crate::index::inputs::{Fingerprint, Inputs};
+use crate::index::records::Records;
 use crate::input::{SequenceReader, Text, Warnings, quote};
 use crate::succinct::strings::Strings;
 use crate::{Error, Result};
@@ -155,7 +157,17 @@ impl<'a, 'w> SequenceParts<'a, 'w> {
             Err(TooLarge::Numbering) => return Err(too_long(self.names.get(records.start))),
         };
         self.bases += nfa.bases;
-        sequence_part::write(nfa, records.len(), self.options, self.writer)?;
+        let starts = self.dictionary.starts(records.clone());
+        let named = || {
+            let names = records.clone().map(|record| self.names.get(record));
+            Records::encode(names, &starts[..records.len()], &self.offsets[records.clone()])
+        };
+        let contents = Contents {
+            records: records.len(),
+            letters: starts[records.len()],
+            named: self.full().then(named),
+        };
+        sequence_part::write(nfa, contents, self.options, self.writer)?;
         self.writer.section(Section::Inputs, &self.inputs_of(&records, last).encode())?;
         self.writer.end_part();
         Ok(())

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::junctions::Junctions;
 use super::matrix::Matrix;
+use crate::construct::sequences::END;
 use crate::succinct::coded::Coded;
 
 /// Where a pattern leads.
@@ -80,6 +81,20 @@ impl Dfa<'_> {
         self.weights.sum(states).wrapping_sub(repeats)
     }
 
+    /// The count of the string of `len` bases that led to `found`, if that is sure.
+    pub(crate) fn count(&self, found: Match, len: usize) -> u32 {
+        if self.follows_threads(len) {
+            found.rows().len() as u32
+        } else {
+            self.weight(found.states())
+        }
+    }
+
+    /// The states of a match, none of which lies past the last even if the index is damaged.
+    pub(crate) fn states_of(&self, found: Match) -> Range<u32> {
+        found.start..found.end.min(self.matrix.states())
+    }
+
     /// Reads `base` after the `depth` bases that led to `from`.
     #[inline(always)]
     pub(crate) fn advance(&self, mut from: Match, base: u8, depth: usize) -> Match {
@@ -149,23 +164,18 @@ impl Dfa<'_> {
         self.matrix.rank(state, self.matrix.plain_label(state))
     }
 
-    /// The label of the only edge of a state that is not marked.
+    /// Whether a state has one edge, the first into its head, and all its rows take it.
     #[inline(always)]
-    pub(crate) fn plain_label(&self, state: u32) -> Option<u8> {
-        self.matrix.mark(state).is_none().then(|| self.matrix.plain_label(state))
+    pub(crate) fn is_plain(&self, state: u32) -> bool {
+        self.matrix.mark(state).is_none()
     }
 
-    /// Which of the pieces that end in a marked state are among `rows`, by their order there.
-    pub(crate) fn ending_rows(&self, state: u32, rows: Range<u32>) -> Range<u32> {
-        let Some(record) = self.matrix.mark(state).map(|mark| self.junctions.record(mark)) else {
-            return 0..0;
-        };
-        if record.branches() {
-            self.junctions.follow(record, crate::construct::sequences::END, rows)
-        } else if self.edges(state).next().is_none() {
-            rows
-        } else {
-            0..0
+    /// How many pieces end in a state's rows before `rows`, given that some end among those.
+    #[inline(always)]
+    pub(crate) fn ends_before(&self, state: u32, rows: Range<u32>) -> u32 {
+        match self.matrix.mark(state).map(|mark| self.junctions.record(mark)) {
+            Some(record) => self.junctions.follow(record, END, rows).start,
+            None => rows.start,
         }
     }
 }

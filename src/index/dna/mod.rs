@@ -10,6 +10,7 @@ mod matrix;
 mod matrix_encoder;
 mod search;
 mod table;
+mod trace;
 #[cfg(target_arch = "x86_64")]
 mod vector_step;
 

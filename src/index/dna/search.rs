@@ -67,12 +67,31 @@ impl Searcher {
         arena: &Arena,
         queries: &[Query],
     ) -> &Matches {
+        self.search_and_observe(dfa, table, arena, queries, |_, _| ());
+        &self.matches
+    }
+
+    /// The result of the last search.
+    pub(crate) fn matches(&self) -> &Matches {
+        &self.matches
+    }
+
+    /// Shows `observe` the lanes and their depth, from the table's on.
+    pub(super) fn search_and_observe(
+        &mut self,
+        dfa: &Dfa<'_>,
+        table: &PrefixTable<'_>,
+        arena: &Arena,
+        queries: &[Query],
+        mut observe: impl FnMut(&Lanes, usize),
+    ) {
         let (cpu, k) = (self.cpu, if dfa.threaded { dfa.k as usize } else { 0 });
         let mut depth = table.depth();
         let mut shortest = cpu.run(
             #[inline(always)]
             || self.start(dfa, table, arena, queries),
         );
+        observe(&self.lanes, depth);
         while self.lanes.len > 0 {
             let rounds =
                 WINDOW.min(shortest - depth).min(if depth < k { k - depth } else { WINDOW });
@@ -81,7 +100,7 @@ impl Searcher {
             }
             cpu.run(
                 #[inline(always)]
-                || self.run_rounds(dfa, rounds, depth),
+                || self.run_rounds(dfa, rounds, depth, &mut observe),
             );
             depth += rounds;
             shortest = cpu.run(
@@ -89,7 +108,6 @@ impl Searcher {
                 || self.retire(arena, queries, depth),
             );
         }
-        &self.matches
     }
 
     /// Calls `found` with the number and the count of each query of the last search that matched
@@ -197,7 +215,13 @@ impl Searcher {
     }
 
     #[inline(always)]
-    fn run_rounds(&mut self, dfa: &Dfa<'_>, rounds: usize, depth: usize) {
+    fn run_rounds(
+        &mut self,
+        dfa: &Dfa<'_>,
+        rounds: usize,
+        depth: usize,
+        observe: &mut impl FnMut(&Lanes, usize),
+    ) {
         let hold_marked = dfa.follows_threads(depth + 1) || !dfa.threaded;
         for round in 0..rounds {
             self.lanes.step(self.cpu, &dfa.matrix, round, hold_marked);
@@ -216,6 +240,7 @@ impl Searcher {
                     },
                 );
             }
+            observe(&self.lanes, depth + round + 1);
             if 8 * self.lanes.living.len() < 7 * self.lanes.len {
                 self.lanes.drop_dead();
                 if self.lanes.len == 0 {
