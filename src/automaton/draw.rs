@@ -48,41 +48,50 @@ impl WheelerAutomaton {
             .flat_map(|label| label.split("\\n"))
             .map(|line| line.chars().count())
             .max();
-        let radius = (8.0 + 3.0 * longest.unwrap_or(0) as f64).max(24.0);
-        let row = Row { radius, step: 2.0 * radius + 34.0 };
+        let radius = (7.0 + 3.6 * longest.unwrap_or(0) as f64).max(28.0);
+        let row = Row { radius, step: 2.0 * radius + 26.0, edges: self.heads.pairs().collect() };
 
         // `nop2` has Graphviz keep the given positions of states and edges.
         writeln!(out, "digraph {{\nlayout=nop2; pad=0.2;")?;
-        writeln!(
-            out,
-            "node [fontname=Helvetica, fontsize=12, fixedsize=true, width={:.2}];",
-            radius / 36.0
-        )?;
+        writeln!(out, "node [fontname=Helvetica, fontsize=14, fixedsize=true, penwidth=1.3];")?;
+        writeln!(out, "edge [arrowsize={}, penwidth=1.3];", ARROW / 10.0)?;
         for (state, label) in (0..).zip(&labels) {
-            let shape = if self.is_final(state) { "doublecircle" } else { "circle" };
+            // Graphviz puts the second circle 4 points outside the given width, which is in inches.
+            let (shape, ring) =
+                if self.is_final(state) { ("doublecircle", 4.0) } else { ("circle", 0.0) };
+            let width = (radius - ring) / 36.0;
             let (colour, x) =
                 (if state == 0 { "#666666" } else { colour(state) }, row.centre(state));
             writeln!(
                 out,
-                "{state} [label=\"{label}\", shape={shape}, color=\"{colour}\", pos=\"{x:.0},0\"];"
+                "{state} [label=\"{label}\", shape={shape}, width={width:.2}, color=\"{colour}\", pos=\"{x:.0},0\"];"
             )?;
         }
-        for (tail, head) in self.heads.pairs() {
+        for &(tail, head) in &row.edges {
             writeln!(
                 out,
                 "{tail} -> {head} [color=\"{}\", pos=\"{}\"];",
                 colour(head),
-                row.curve(tail, head)
+                row.curve((tail, head))
             )?;
         }
         Ok(writeln!(out, "}}")?)
     }
 }
 
+/// The length of an arrowhead, in points.
+const ARROW: f64 = 8.0;
+
 /// The geometry of the row, in points.
 struct Row {
     radius: f64,
     step: f64,
+    edges: Vec<(u32, u32)>,
+}
+
+/// Whether an edge goes round other states, or under the row.
+fn is_arch((tail, head): (u32, u32)) -> bool {
+    head != tail && head != tail + 1
 }
 
 impl Row {
@@ -90,23 +99,45 @@ impl Row {
         f64::from(state) * self.step
     }
 
+    /// The angle to the row at which an arch meets the end that `end` picks. The arches that meet
+    /// a state on one side fan out, the longest steepest, so that they do not cross there.
+    fn fan_angle(&self, edge: (u32, u32), end: fn((u32, u32)) -> u32) -> f64 {
+        let forwards = |(tail, head): (u32, u32)| tail < head;
+        let span = |(tail, head): (u32, u32)| tail.abs_diff(head);
+        let fan = self.edges.iter().filter(|&&other| {
+            is_arch(other) && end(other) == end(edge) && forwards(other) == forwards(edge)
+        });
+        let shorter = fan.clone().filter(|&&other| span(other) < span(edge)).count();
+        let share = (shorter as f64 + 0.5) / fan.count() as f64;
+        // Under a state, the steepest angles are left to its loop.
+        if forwards(edge) { 30.0 + 60.0 * share } else { -25.0 - 45.0 * share }
+    }
+
     /// An edge as Graphviz wants it: the arrow's tip, then a cubic Bézier curve up to its base.
-    fn curve(&self, tail: u32, head: u32) -> String {
-        let span = f64::from(head.abs_diff(tail));
-        // The angle at which it leaves its tail, and how far it holds that course.
-        let (degrees, reach): (f64, f64) = match head.checked_sub(tail) {
-            Some(0) => (-60.0, 36.0),
-            Some(1) => (0.0, 4.0),
-            Some(_) => (88.0 - 90.0 / span, 0.3 * span * self.step),
-            None => (-95.0 - 45.0 / span, 0.3 * span * self.step),
+    fn curve(&self, edge @ (tail, head): (u32, u32)) -> String {
+        let [leaving, entering] = match head.checked_sub(tail) {
+            Some(0) => [-75.0; 2],
+            Some(1) => [0.0; 2],
+            _ => [self.fan_angle(edge, |edge| edge.0), self.fan_angle(edge, |edge| edge.1)],
         };
-        let (sin, cos) = degrees.to_radians().sin_cos();
-        let point = |state: u32, side: f64, out: f64| {
-            let distance = self.radius + 4.0 + out;
-            format!("{:.1},{:.1}", self.centre(state) + side * cos * distance, sin * distance)
+        let direction = if head < tail { -1.0 } else { 1.0 };
+        let point = |state: u32, side: f64, degrees: f64, out: f64| {
+            let (sin, cos) = degrees.to_radians().sin_cos();
+            let distance = self.radius + out;
+            (self.centre(state) + side * cos * distance, sin * distance)
         };
-        let (start, first) = (point(tail, 1.0, 0.0), point(tail, 1.0, reach));
-        let [second, base, tip] = [reach + 10.0, 10.0, 0.0].map(|out| point(head, -1.0, out));
-        format!("e,{tip} {start} {first} {second} {base}")
+        let from_tail = |out: f64| point(tail, direction, leaving, out);
+        let from_head = |out: f64| point(head, -direction, entering, out);
+        // How far it holds its course at each end.
+        let reach =
+            if head == tail { 30.0 } else { 0.3 * (from_head(ARROW).0 - from_tail(0.0).0).abs() };
+        let points = [
+            from_head(0.0),
+            from_tail(0.0),
+            from_tail(reach + ARROW),
+            from_head(reach + ARROW),
+            from_head(ARROW),
+        ];
+        format!("e,{}", points.map(|(x, y)| format!("{x:.1},{y:.1}")).join(" "))
     }
 }
