@@ -1,20 +1,16 @@
-//! Edge discovery for any alphabet, by coloured range queries (Muthukrishnan, 2002).
+//! Distinct labels in a range of edges, by coloured range queries (Muthukrishnan, 2002).
 //!
-//! The first and the last edge with each label in a range of L give the ends of the interval
-//! that the label reaches. The time is constant for each label found, whatever the alphabet.
+//! The time is constant for each label found, whatever the alphabet and the range's length. Each
+//! direction takes 8 bytes for each edge, and up to 7 more for the range minima's table.
 
 use std::ops::Range;
 
-use super::determinize::EdgeDiscovery;
-use super::interval::Interval;
-use super::wheeler::WheelerAutomaton;
-use crate::succinct::cpu::prefetch;
 use crate::succinct::rmq::RangeMinimum;
 
 /// A range of at most this many edges is scanned, which is faster than splitting it.
 const SCAN: usize = 16;
 
-/// Reports the positions in a range of L whose key is below a bound.
+/// Reports the positions in a range whose key is below a bound.
 struct Occurrences {
     keys: RangeMinimum,
     /// Stands in for the call stack, which a range with many labels would overflow.
@@ -22,83 +18,68 @@ struct Occurrences {
 }
 
 impl Occurrences {
+    fn new(keys: impl Iterator<Item = u32>) -> Self {
+        Self { keys: RangeMinimum::new(keys), pending: Vec::new() }
+    }
+
     #[inline(always)]
     fn report(&mut self, range: Range<u32>, bound: u32, mut found: impl FnMut(usize)) {
-        self.pending.push(range);
-        while let Some(range) = self.pending.pop() {
+        let Self { keys, pending } = self;
+        pending.push(range);
+        while let Some(mut range) = pending.pop() {
+            // Hits come in runs, as a state's edges mostly differ in label. A run needs no query.
+            while !range.is_empty() && keys.value(range.start) < bound {
+                found(range.start as usize);
+                range.start += 1;
+            }
             if range.len() <= SCAN {
-                range.filter(|&at| self.keys.value(at) < bound).for_each(|at| found(at as usize));
+                range.filter(|&at| keys.value(at) < bound).for_each(|at| found(at as usize));
                 continue;
             }
-            let least = self.keys.minimum(range.clone());
+            let least = keys.minimum(range.clone());
             if least.value < bound {
-                found(least.at as usize);
-                self.pending.extend([least.at + 1..range.end, range.start..least.at]);
+                pending.extend([least.at..range.end, range.start..least.at]);
             }
         }
     }
 }
 
-pub(super) struct ColouredRanges<'a> {
-    nfa: &'a WheelerAutomaton,
-    /// L, the edges' labels by tail.
-    labels: Vec<u32>,
+pub(super) struct ColouredRanges {
     /// Keyed by one more than the position of the previous edge with the same label, or 0.
     firsts: Occurrences,
-    /// Keyed by the complement of the position of the next edge with the same label, or 0.
+    /// The same for the edges in reverse.
     lasts: Occurrences,
-    /// The paper's array E: each label's lowest head in the current query.
-    lowest: Vec<u32>,
+    edges: u32,
 }
 
-impl<'a> ColouredRanges<'a> {
-    pub(super) fn new(nfa: &'a WheelerAutomaton) -> Self {
-        let labels: Vec<u32> =
-            nfa.heads.items.iter().map(|&head| nfa.incoming[head as usize]).collect();
-        let occurrences = |keys: Vec<u32>| Occurrences {
-            keys: RangeMinimum::new(keys.into_iter()),
-            pending: Vec::new(),
+impl ColouredRanges {
+    /// `labels` is the paper's L, and each is below `alphabet`.
+    pub(super) fn new(
+        labels: impl DoubleEndedIterator<Item = u32> + ExactSizeIterator + Clone,
+        alphabet: usize,
+    ) -> Self {
+        let previous = || {
+            let mut latest = vec![0; alphabet];
+            move |(label, after): (u32, u32)| std::mem::replace(&mut latest[label as usize], after)
         };
-        let (mut previous, mut next) = (vec![0; nfa.alphabet.len()], vec![0; nfa.alphabet.len()]);
-        let edges = || labels.iter().enumerate().map(|(at, &label)| (at as u32, label as usize));
-        let firsts = edges().map(|(at, label)| std::mem::replace(&mut previous[label], at + 1));
-        let firsts = occurrences(firsts.collect());
-        let mut lasts: Vec<u32> =
-            edges().rev().map(|(at, label)| std::mem::replace(&mut next[label], !at)).collect();
-        lasts.reverse();
-        Self { nfa, firsts, lasts: occurrences(lasts), lowest: previous, labels }
-    }
-}
-
-impl EdgeDiscovery for ColouredRanges<'_> {
-    fn states(&self) -> u32 {
-        self.nfa.states() as u32
+        let edges = labels.len() as u32;
+        Self {
+            firsts: Occurrences::new(labels.clone().zip(1..=edges).map(previous())),
+            lasts: Occurrences::new(labels.rev().zip(1..=edges).map(previous())),
+            edges,
+        }
     }
 
+    /// Calls `found` with the position of each label's first edge in `range`.
     #[inline(always)]
-    fn prefetch(&self, from: Interval) {
-        prefetch(&self.nfa.heads.offsets, from.start as usize);
+    pub(super) fn firsts(&mut self, range: Range<u32>, found: impl FnMut(usize)) {
+        self.firsts.report(range.clone(), range.start + 1, found);
     }
 
+    /// Calls `found` with the position of each label's last edge in `range`.
     #[inline(always)]
-    fn prefetch_edges(&self, from: Interval) {
-        let first = self.nfa.heads.offsets[from.start as usize];
-        prefetch(&self.labels, first as usize);
-        prefetch(&self.nfa.heads.items, first as usize);
-        self.firsts.keys.prefetch(first);
-        self.lasts.keys.prefetch(first);
-    }
-
-    #[inline(always)]
-    fn discover(&mut self, from: Interval, mut found: impl FnMut(u32, Interval)) {
-        let Self { nfa, labels, firsts, lasts, lowest } = self;
-        let edges = nfa.heads.offsets[from.start as usize]..nfa.heads.offsets[from.end as usize];
-        firsts.report(edges.clone(), edges.start + 1, |at| {
-            lowest[labels[at] as usize] = nfa.heads.items[at];
-        });
-        lasts.report(edges.clone(), (!edges.end).saturating_add(1), |at| {
-            let label = labels[at];
-            found(label, Interval { start: lowest[label as usize], end: nfa.heads.items[at] + 1 });
-        });
+    pub(super) fn lasts(&mut self, range: Range<u32>, mut found: impl FnMut(usize)) {
+        let (start, end) = (self.edges - range.end, self.edges - range.start);
+        self.lasts.report(start..end, start + 1, |at| found(self.edges as usize - 1 - at));
     }
 }

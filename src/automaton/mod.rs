@@ -23,6 +23,7 @@
 //! ```
 
 pub(crate) mod adjacency;
+mod any_labels;
 mod coloured;
 pub(crate) mod determinize;
 pub(crate) mod dot;

@@ -1,8 +1,8 @@
-//! Both kinds of edge discovery against a plain powerset construction.
+//! Every kind of edge discovery against a plain powerset construction.
 
 use std::collections::BTreeSet;
 
-use super::coloured::ColouredRanges;
+use super::any_labels::AnyLabels;
 use super::four_labels::{EdgeSet, Fan, FourLabelNfa};
 use super::{Determinized, WheelerAutomaton};
 
@@ -58,7 +58,7 @@ fn with_four_labels(nfa: &WheelerAutomaton) -> FourLabelNfa {
 }
 
 #[test]
-fn both_kinds_of_edge_discovery_give_the_powerset_construction() {
+fn every_kind_of_edge_discovery_gives_the_powerset_construction() {
     let (mut nondeterministic, mut overlapping) = (0, 0);
     for seed in 0..600 {
         let mut rng = fastrand::Rng::with_seed(seed);
@@ -70,8 +70,10 @@ fn both_kinds_of_edge_discovery_give_the_powerset_construction() {
         };
         let nfa = nfa.unwrap();
         let expected = powerset(&nfa);
-        let general = nfa.determinize_with(&mut ColouredRanges::new(&nfa)).unwrap();
+        let general = nfa.determinize_with(&mut AnyLabels::new(&nfa)).unwrap();
         assert_eq!(by_subsets(&general), expected, "seed {seed}");
+        let queried = nfa.determinize_with(&mut AnyLabels::new(&nfa).without_scans()).unwrap();
+        assert_eq!(by_subsets(&queried), expected, "seed {seed}");
         if labels <= 4 {
             let mut compact = with_four_labels(&nfa);
             assert_eq!(compact.edges(), nfa.edge_count() as u64);
@@ -110,6 +112,7 @@ fn figure_1_becomes_figure_2() {
 
 #[test]
 fn a_range_with_very_many_labels_does_not_recurse() {
-    let dfa = WheelerAutomaton::tight(200_003, 200_000).unwrap().determinize().unwrap().dfa;
+    let nfa = WheelerAutomaton::tight(200_003, 200_000).unwrap();
+    let dfa = nfa.determinize_with(&mut AnyLabels::new(&nfa).without_scans()).unwrap().dfa;
     assert_eq!(dfa.edge_count(), 1 + 3 * 199_999 + 1);
 }

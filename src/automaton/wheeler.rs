@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::adjacency::{Adjacency, sort_numbers};
-use super::coloured::ColouredRanges;
+use super::any_labels::AnyLabels;
 use super::determinize::{EdgeDiscovery, determinize};
 use super::dot::DotWriter;
 use crate::succinct::bits::RankedBits;
-use crate::succinct::cpu::huge_vec;
+use crate::succinct::cpu::{Cpu, huge_vec};
 use crate::succinct::strings::Strings;
 use crate::{Error, Result};
 
@@ -103,7 +103,7 @@ impl WheelerAutomaton {
 
     /// As [`determinize`](Self::determinize), but keeps the states that lead to no final one.
     pub(crate) fn determinize_untrimmed(&self) -> Result<Determinized> {
-        self.determinize_with(&mut ColouredRanges::new(self))
+        self.determinize_with(&mut AnyLabels::new(self))
     }
 
     pub(super) fn determinize_with(
@@ -121,19 +121,32 @@ impl WheelerAutomaton {
             (0..self.states()).filter(|&state| self.finals[state]),
         );
         let (mut offsets, mut items) = (huge_vec(states.len() + 1), huge_vec(edges as usize));
-        let (mut incoming, mut is_final) =
-            (Vec::with_capacity(states.len()), Vec::with_capacity(states.len()));
-        let mut intervals = Vec::with_capacity(states.len());
+        let (mut incoming, mut is_final) = (huge_vec(states.len()), huge_vec(states.len()));
+        let mut intervals = huge_vec(states.len());
         offsets.push(0);
-        states.for_each(|state| {
-            let first = items.len();
-            discovery.discover(state, |_, head| items.push(states.rank(head)));
-            sort_numbers(&mut items[first..]);
-            offsets.push(items.len() as u32);
-            incoming.push(self.incoming[state.start as usize]);
-            is_final.push(finals.rank(state.end as usize) > finals.rank(state.start as usize));
-            intervals.push(state.start..state.end);
-        });
+        Cpu::best().run(
+            #[inline(always)]
+            || {
+                states.for_each(
+                    #[inline(always)]
+                    |state| {
+                        let first = items.len();
+                        discovery.discover(
+                            state,
+                            #[inline(always)]
+                            |_, head| items.push(states.rank(head)),
+                        );
+                        sort_numbers(&mut items[first..]);
+                        offsets.push(items.len() as u32);
+                        incoming.push(self.incoming[state.start as usize]);
+                        is_final.push(
+                            finals.rank(state.end as usize) > finals.rank(state.start as usize),
+                        );
+                        intervals.push(state.start..state.end);
+                    },
+                )
+            },
+        );
         let heads = Adjacency { offsets, items };
         Ok(Determinized {
             dfa: Self { alphabet: self.alphabet.clone(), heads, incoming, finals: is_final },

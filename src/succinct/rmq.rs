@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::cpu::{huge_vec, prefetch};
+use super::cpu::huge_vec;
 
 const BLOCK: usize = 32;
 
@@ -54,11 +54,6 @@ impl RangeMinimum {
             rmq.levels.push(std::mem::replace(&mut level, next));
         }
         rmq
-    }
-
-    #[inline]
-    pub(crate) fn prefetch(&self, at: u32) {
-        prefetch(&self.entries, at as usize);
     }
 
     #[inline]
