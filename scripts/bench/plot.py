@@ -48,6 +48,13 @@ def draw_panel(axes: Axes, panel: Panel, rows: list[Row], tools: list[str]) -> N
     axes.spines[["top", "right", "bottom"]].set_visible(False)
 
 
+def save(figure: Figure, stem: Path) -> None:
+    # With a fixed salt and no date, the same figures give the same file.
+    with matplotlib.rc_context({"svg.hashsalt": OURS, "svg.fonttype": "none"}):
+        figure.savefig(stem.with_suffix(".svg"), metadata={"Date": None})
+    figure.savefig(stem.with_suffix(".png"), dpi=120)
+
+
 def draw(results: Results, stem: Path) -> bool:
     """Write the figure as SVG and PNG, if there is anything to show."""
     shown = {
@@ -78,8 +85,5 @@ def draw(results: Results, stem: Path) -> bool:
         "Shorter is better; each panel has its own scale. Queries: one thread, in memory.",
         fontsize=9,
     )
-    # With a fixed salt and no date, the same figures give the same file.
-    with matplotlib.rc_context({"svg.hashsalt": OURS, "svg.fonttype": "none"}):
-        figure.savefig(stem.with_suffix(".svg"), metadata={"Date": None})
-    figure.savefig(stem.with_suffix(".png"), dpi=120)
+    save(figure, stem)
     return True

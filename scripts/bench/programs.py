@@ -22,6 +22,11 @@ class Programs:
         shutil.copyfile(ROOT / "Cargo.lock", SCRIPTS / "timer" / "Cargo.lock")
         return self._compile(SCRIPTS / "timer", "timer", "product")
 
+    @property
+    def automata(self) -> Path:
+        """The timer's second binary, which is compiled with it."""
+        return self.timer.with_name("automata")
+
     @cached_property
     def peers(self) -> Path:
         return self._compile(SCRIPTS / "peers", "peers", "peers", "-Ctarget-cpu=native")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from . import plot
+from . import automata_plot, plot
 from .markdown import table
 from .results import Results
 from .sections import SECTIONS
@@ -17,6 +17,8 @@ def write(results: Results, out: Path) -> None:
     for name, section in SECTIONS.items():
         if rows := results.sections.get(name):
             blocks += [f"## {name.capitalize()}", *section.report(rows)]
+            if name == "automata" and automata_plot.draw(rows, out / name):
+                blocks.append("![Determinization time against size](automata.svg)")
 
     blocks.append("## Hardware and versions")
     for run, environment in results.runs_in_use().items():

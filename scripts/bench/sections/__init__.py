@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..results import Row
-from . import build, process, query, scaling
+from . import automata, build, process, query, scaling
 
 
 class Section(Protocol):
@@ -21,4 +21,5 @@ SECTIONS: dict[str, Section] = {
     "query": query,
     "process": process,
     "scaling": scaling,
+    "automata": automata,
 }
