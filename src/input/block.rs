@@ -163,6 +163,14 @@ impl Block {
         let mut lines = scan::lines(&self.bytes, |b| b == b'\n').map(|line| line.range);
         while let (Some(header), Some(letters)) = (lines.next(), lines.next()) {
             self.ambiguous += u64::from(!all_bases(&self.bytes[letters.clone()]));
+            // A pattern typed on its header line would count 0 in silence.
+            warnings.add("note: records with no letters", letters.is_empty().into(), || {
+                format!(
+                    "{}, record {}",
+                    self.file,
+                    quote(&self.bytes[header.start + 1..header.end])
+                )
+            });
             self.patterns.push(Pattern::record(header.start + 1..header.end, letters));
         }
         Ok(())
@@ -178,7 +186,7 @@ impl Block {
             if !opens || name.is_empty() || !text[name.end].is_ascii_whitespace() {
                 return None;
             }
-            let letters = lines.next()?.range;
+            let letters = lines.next().filter(|line| !line.range.is_empty())?.range;
             if !all_bases(&text[letters.clone()]) {
                 scan::all(&text[letters.clone()], |b| is_base(b) | (b == b'N')).then_some(())?;
                 self.ambiguous += 1;

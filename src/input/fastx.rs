@@ -287,6 +287,9 @@ impl Cleaner {
 
     #[cold]
     fn bad_letter(&self, bytes: &[u8], at: usize) -> Error {
+        if matches!(bytes, [b'H' | b'S' | b'L' | b'P' | b'W', b'\t', ..]) {
+            return self.error("GFA is mixed into these sequences; put each in a file of its own");
+        }
         let odd = first_character(&bytes[at..]);
         let bases = bytes.iter().filter(|b| b"ACGTUN".contains(&b.to_ascii_uppercase())).count();
         self.fault(&if !bytes[at].is_ascii_alphabetic() && bytes[at] != b'*' {

@@ -187,7 +187,14 @@ fn choose_columns(delimiter: u8, header: &[Heading], rows: &[Vec<&[u8]>]) -> Res
     }
 
     let is_number = |cell: &[u8]| cell.iter().all(|b| b"0123456789.,-+%".contains(b));
-    let names = (0..width).filter(|&at| at != letters && body(at).next().is_some());
+    // Under a header, numbers after the pattern are a count or a melting point.
+    let is_measure = |at: usize| {
+        (letters..header.len()).contains(&at)
+            && heading(at) == Heading::Other
+            && body(at).all(is_number)
+    };
+    let names =
+        (0..width).filter(|&at| at != letters && body(at).next().is_some() && !is_measure(at));
     let name = best(names, |at| {
         (heading(at) == Heading::Name, !candidates.contains(&at), !body(at).all(is_number))
     });

@@ -158,6 +158,18 @@ mod tests {
         }
     }
 
+    /// Needletail takes a buffer that is not full for the end of the input.
+    #[test]
+    fn a_record_may_end_anywhere_around_the_end_of_a_buffer() {
+        for length in (1 << 16) - 12..(1 << 16) + 2 {
+            let letters = "A".repeat(length);
+            for (more, records) in [("", ""), ("\n>b", " b="), ("\n>\n>c\nG", " = c=G")] {
+                let found = read(format!(">a\n{letters}{more}")).unwrap().0;
+                assert!(found == format!("a={letters}{records}"), "{length} {more}");
+            }
+        }
+    }
+
     #[test]
     fn oddities_are_reported_with_a_total_and_a_place() {
         for (typed, records, warning) in [

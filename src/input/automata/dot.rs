@@ -13,6 +13,7 @@ use crate::{Error, Result};
 const DEEPEST: usize = 64;
 /// `{a b} -> {c d}` multiplies; a file may make this many edges more than it has bytes.
 const MOST_IMPLIED_EDGES: usize = 1 << 24;
+const KEYWORDS: [&str; 6] = ["strict", "digraph", "graph", "subgraph", "node", "edge"];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Look {
@@ -213,6 +214,13 @@ impl<'a> Parser<'a> {
             return self.body(defaults, depth + 1).map(|()| true);
         }
         loop {
+            // Or else a title above `digraph {` would pass for states, and the graph for a subgraph.
+            if KEYWORDS.iter().any(|keyword| self.token.is_keyword(keyword)) {
+                return Err(Error::input(format!(
+                    "the keyword {} is out of place; put `//` before a title, and quotes round a state of this name",
+                    self.token.describe()
+                )));
+            }
             let name = self.name("a state")?;
             if self.eat(b'=')? {
                 let value = self.name("a value")?;

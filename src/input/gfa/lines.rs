@@ -117,6 +117,9 @@ impl Parser<'_> {
             [[b'>', ..], ..] => {
                 Err(Error::input("FASTA is mixed into this graph; build an index of each"))
             }
+            [[b'S' | b'L' | b'P' | b'W', b' ' | b',' | b';', ..], ..] => {
+                Err(Error::input("the fields of this line must all be separated by tabs"))
+            }
             [kind, ..] => {
                 self.path_count += u64::from(kind == b"Z");
                 self.warn(

@@ -200,7 +200,7 @@ fn blocks_hold_whole_records_and_know_their_lines() {
 }
 
 #[test]
-fn no_input_panics() {
+fn any_input_is_read_or_refused_by_name() {
     let parts: Vec<_> =
         "\n|\n|\n|\t| |,|;|\"|'|#|>|@|+|-|5'|3′|\u{a0}|ACGT|ACGTACGTACGT|n|p1|name|\
                          sequence|sep=|S|/*|\r|\0|\u{feff}"
@@ -209,6 +209,8 @@ fn no_input_panics() {
     let mut rng = fastrand::Rng::with_seed(3);
     for _ in 0..20_000 {
         let typed: String = (0..rng.usize(..14)).map(|_| parts[rng.usize(..parts.len())]).collect();
-        let _ = read(&typed.as_bytes()[rng.usize(..=typed.len().min(1))..]);
+        if let Err(error) = read(&typed.as_bytes()[rng.usize(..=typed.len().min(1))..]) {
+            assert!(error.to_string().starts_with("in: "), "{typed:?}: {error}");
+        }
     }
 }
