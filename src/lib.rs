@@ -30,6 +30,9 @@ pub mod automaton;
 pub mod cli;
 mod construct;
 mod error;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod index;
 mod input;
 mod succinct;

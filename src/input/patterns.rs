@@ -13,7 +13,8 @@ use super::fastx::{COMMENTS, TITLES};
 use super::{Block, Format, Text, Warnings, layout, place, quote, scan};
 use crate::{Error, Result};
 
-const BLOCK_BYTES: usize = 1 << 18;
+/// Small for a fuzzer, so that its short inputs are cut too.
+pub(super) const BLOCK_BYTES: usize = if cfg!(fuzzing) { 48 } else { 1 << 18 };
 
 /// Reads patterns given one a line, as a table, or as FASTA or FASTQ.
 pub(crate) struct PatternReader {

@@ -173,7 +173,9 @@ impl BufRead for Text {
         if self.start == self.end {
             self.fill(1).map_err(io::Error::other)?;
         }
-        Ok(&self.buffer[self.start..self.end])
+        // A fuzzer's inputs are too short to meet the end of a whole read.
+        let end = if cfg!(fuzzing) { self.end.min(self.start + 13) } else { self.end };
+        Ok(&self.buffer[self.start..end])
     }
 
     #[inline]

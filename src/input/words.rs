@@ -2,11 +2,12 @@
 
 use std::io::BufRead;
 
+use super::patterns::BLOCK_BYTES;
 use super::{Format, Text, Warnings};
-use crate::Result;
 use crate::succinct::strings::Strings;
+use crate::{Error, Result};
 
-const BLOCK_BYTES: u64 = 1 << 18;
+const SAMPLE_BYTES: usize = 1 << 16;
 
 /// Some words as they were typed, and their names.
 #[derive(Default)]
@@ -19,12 +20,17 @@ pub(crate) struct Words {
 pub(crate) struct WordReader {
     text: Text,
     is_fasta: bool,
+    /// Whether the first lines have names. Only then does a tab at a line's end mark an empty word.
+    is_named: bool,
     line: u64,
 }
 
 impl WordReader {
     pub(crate) fn new(mut text: Text) -> Result<Self> {
-        Ok(Self { is_fasta: text.format()? == Format::Fasta, text, line: 0 })
+        let mut lines =
+            text.peek(SAMPLE_BYTES)?.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+        let is_named = lines.any(|line| !line.starts_with(b"#") && line.contains(&b'\t'));
+        Ok(Self { is_fasta: text.format()? == Format::Fasta, is_named, text, line: 0 })
     }
 
     /// Fills `block` with the next words, or returns false at the end.
@@ -33,8 +39,8 @@ impl WordReader {
         let (mut line, mut record) = (Vec::new(), None::<Vec<u8>>);
         let first_line = self.line;
         while let Some(&first) = self.text.fill_buf()?.first() {
-            let full = block.words.heap_bytes() + block.names.heap_bytes() > BLOCK_BYTES;
-            if full && (!self.is_fasta || first == b'>') {
+            let held = block.words.heap_bytes() + block.names.heap_bytes();
+            if held > BLOCK_BYTES as u64 && (!self.is_fasta || first == b'>') {
                 break;
             }
             line.clear();
@@ -58,11 +64,19 @@ impl WordReader {
                     Some(word) => word.extend(piece.iter().chain(b" ")),
                     None => block.warnings.add(super::fastx::TITLES, 1, place),
                 },
-                _ => {
-                    let mut cells = line.splitn(2, |&byte| byte == b'\t').map(<[u8]>::trim_ascii);
+                trimmed => {
+                    let row = if self.is_named { &line } else { trimmed };
+                    let mut cells = row.split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii);
                     let name = cells.next().unwrap_or_default();
                     let word = cells.next().unwrap_or(name);
-                    block.names.push(name);
+                    if cells.any(|cell| !cell.is_empty()) {
+                        let cause = "there are more than two columns; write a word, or a name, \
+                                     a tab and a word, with spaces or commas between labels";
+                        return Err(Error::input(cause)
+                            .in_file(self.text.name())
+                            .at_line(self.line));
+                    }
+                    block.names.push(if name.is_empty() { word } else { name });
                     block.words.push(word);
                 }
             }

@@ -1,0 +1,263 @@
+//! What the fuzz targets in `tests/fuzz` run. Each function takes the bytes of a file, and panics
+//! if a reader, or what is built from its result, breaks a promise.
+
+use std::collections::BTreeSet;
+use std::io::{Cursor, Read};
+use std::sync::Once;
+
+use crate::automaton::{Nfa, WheelerAutomaton};
+use crate::input::automata::{self, AutomatonFile};
+use crate::input::gfa::{Gfa, Oriented, Speller};
+use crate::input::{
+    Block, Format, PatternReader, SequenceReader, Text, Warnings, WordReader, Words,
+};
+use crate::succinct::dna::complement_letter;
+use crate::{Builder, ErrorKind, Index, Result, Strand};
+
+const LETTERS: &[u8] = b"ACGTRYSWKMBDHVNX";
+
+/// Names and letters.
+type Records = Vec<(Vec<u8>, Vec<u8>)>;
+
+/// FASTA and FASTQ: both readers of them agree, and the index counts what they read.
+pub fn sequences(data: &[u8]) {
+    let Some((clean, _)) = clean_text(data) else { return };
+    let Some(records) = accepted(read_sequences(data)) else { return };
+    let (names, letters): (Vec<_>, Vec<_>) = records.into_iter().unzip();
+    assert!(names.iter().flatten().all(|byte| !byte.is_ascii_whitespace()));
+    assert!(letters.iter().flatten().all(|letter| LETTERS.contains(letter)));
+    if matches!(clean[0], b'>' | b'@') {
+        let patterns = read_patterns(data).expect("records are patterns too").0;
+        assert!(patterns.iter().map(|(_, own)| own).eq(&letters));
+    }
+    check_counts(builder(data).build_in_memory(data), &letters, |pattern| {
+        occurrences(&letters, pattern)
+    });
+}
+
+/// Patterns and words: no line is dropped in silence, and line ends make no difference.
+pub fn patterns(data: &[u8]) {
+    let Some((clean, format)) = clean_text(data) else { return };
+    check_words(data);
+    let Some((rows, warnings)) = accepted(read_patterns(data)) else { return };
+    let lines = || clean.split(|&byte| byte == b'\n');
+    if format == Format::Other && warnings.lines().is_empty() {
+        let written = lines().filter(|line| line.iter().any(u8::is_ascii_alphanumeric));
+        assert_eq!(rows.len(), written.count());
+    }
+    if data.iter().all(|byte| matches!(byte, b'\n' | b'\t' | b' '..=b'~')) {
+        let windows = lines().collect::<Vec<_>>().join(&b"\r\n"[..]);
+        assert_eq!(read_patterns(&windows).expect("CRLF is read").0, rows);
+    }
+}
+
+/// GFA: the index of the walks and that of the paths count what the reader found.
+pub fn gfa(data: &[u8]) {
+    let Some((_, Format::Gfa)) = clean_text(data) else { return };
+    let read = |with_paths| accepted(Gfa::read(open(data)?, with_paths, &mut Warnings::default()));
+    let Some(graph) = read(false) else { return };
+    let segments: Vec<_> = graph.segments().map(|id| graph.letters(id).to_vec()).collect();
+    let walks = builder(data).budget(data.len() as u64 % 7 * 40).build_in_memory(data);
+    check_counts(walks, &segments, |pattern| walk_starts(&graph, pattern));
+
+    let Some(graph) = read(true) else { return };
+    let (speller, mut paths) = (Speller::new(&graph), Vec::new());
+    for path in &graph.paths {
+        let Some(size @ ..10_000) = accepted(speller.size(path)) else { return };
+        let mut letters = Vec::new();
+        speller.spell(path, &mut letters, &mut Warnings::default()).expect("it has a size");
+        assert!(letters.len() as u64 <= size);
+        paths.push(letters);
+    }
+    let index = builder(data).paths(true).build_in_memory(data);
+    check_counts(index, &paths, |pattern| occurrences(&paths, pattern));
+}
+
+/// DOT: sorting, determinizing, minimizing and writing keep the language.
+pub fn dot(data: &[u8]) {
+    automaton(data, Format::Dot);
+}
+
+/// The same for an edge list.
+pub fn edge_list(data: &[u8]) {
+    automaton(data, Format::EdgeList);
+}
+
+fn text(data: &[u8]) -> Result<Text> {
+    Text::from_reader("input", Cursor::new(data.to_vec()))
+}
+
+fn open(data: &[u8]) -> Option<Text> {
+    accepted(text(data))
+}
+
+/// The value, unless there is an error, which must blame the input by name.
+fn accepted<T>(result: Result<T>) -> Option<T> {
+    let blames_input = |error: &crate::Error| {
+        let kinds = [ErrorKind::Input, ErrorKind::Limit, ErrorKind::NotWheeler];
+        let message = error.to_string();
+        assert!(kinds.contains(&error.kind()) && message.starts_with("input: "), "{error:?}");
+        assert!(!message.contains(char::is_control), "{error:?}");
+    };
+    result.inspect_err(blames_input).ok()
+}
+
+/// The text and its format, unless it is refused or unpacks to too much to be quick.
+fn clean_text(data: &[u8]) -> Option<(Vec<u8>, Format)> {
+    const LONGEST: usize = 1 << 14;
+    let mut clean = Vec::new();
+    accepted(open(data)?.take(LONGEST as u64).read_to_end(&mut clean).map_err(Into::into))?;
+    assert!(!clean.contains(&b'\r'));
+    (clean.len() < LONGEST).then_some(())?;
+    Some((clean, accepted(open(data)?.format())?))
+}
+
+fn read_sequences(data: &[u8]) -> Result<Records> {
+    let (mut reader, mut records) = (SequenceReader::new(text(data)?)?, Vec::new());
+    while let Some(record) = reader.next_record(&mut Warnings::default())? {
+        records.push((record.name.to_vec(), record.letters.to_vec()));
+    }
+    Ok(records)
+}
+
+fn fits_a_row(name: &[u8]) -> bool {
+    !name.contains(&b'\t') && !name.contains(&b'\n')
+}
+
+fn read_patterns(data: &[u8]) -> Result<(Records, Warnings)> {
+    let mut reader = PatternReader::new(text(data)?)?;
+    let (mut block, mut warnings, mut rows) = (Block::default(), reader.warnings(), Vec::new());
+    while reader.next_block(&mut block)? {
+        block.parse(&mut warnings)?;
+        let mut ambiguous = 0;
+        for (name, letters) in (0..block.len()).map(|at| (block.name(at), block.letters(at))) {
+            assert!(fits_a_row(name) && letters.iter().all(|letter| LETTERS.contains(letter)));
+            ambiguous += u64::from(!letters.iter().all(is_base));
+            rows.push((name.to_vec(), letters.to_vec()));
+        }
+        assert_eq!(block.ambiguous(), ambiguous);
+    }
+    Ok((rows, warnings))
+}
+
+fn check_words(data: &[u8]) {
+    let mut reader = text(data).and_then(WordReader::new).expect("it is text");
+    let mut block = Words::default();
+    while accepted(reader.next_block(&mut block)) == Some(true) {
+        assert_eq!(block.names.len(), block.words.len());
+        assert!(block.names.iter().all(fits_a_row));
+    }
+}
+
+/// Options that vary with the input, for a build on this thread, where coverage is repeatable.
+fn builder(data: &[u8]) -> Builder {
+    static POOL: Once = Once::new();
+    POOL.call_once(|| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread();
+        pool.build_global().expect("there is no pool yet");
+    });
+    Builder::new().k([1, 2, 3, 5, 31][data.len() % 5]).max_memory(1 << 30)
+}
+
+fn is_base(letter: &u8) -> bool {
+    b"ACGT".contains(letter)
+}
+
+/// Searches for pieces of `records` laid end to end, so that some pieces span two.
+fn check_counts(index: Result<Index>, records: &[Vec<u8>], expected: impl Fn(&[u8]) -> usize) {
+    let bases: Vec<u8> = records.concat().into_iter().filter(is_base).collect();
+    let Some(index) = accepted(index) else { return assert!(bases.is_empty()) };
+    assert_eq!(index.stats().bases, bases.len() as u64);
+    index.verify().expect("a new index is sound");
+    for pattern in [1, 2, 4, 7, 40].iter().flat_map(|&length| bases.chunks(length).take(2)) {
+        let count = index.count(pattern, Strand::Both).expect("a new index answers");
+        assert_eq!(count, expected(pattern) as u64, "{}", pattern.escape_ascii());
+    }
+}
+
+fn reverse_complement(letters: &[u8]) -> Vec<u8> {
+    letters.iter().rev().map(|&letter| complement_letter(letter)).collect()
+}
+
+fn occurrences(records: &[Vec<u8>], pattern: &[u8]) -> usize {
+    let reverse = reverse_complement(pattern);
+    let windows = records.iter().flat_map(|record| record.windows(pattern.len()));
+    windows.map(|window| usize::from(window == pattern) + usize::from(window == reverse)).sum()
+}
+
+/// The number of places from which some walk spells `pattern`.
+fn walk_starts(graph: &Gfa, pattern: &[u8]) -> usize {
+    let letter = |(side, offset): (Oriented, usize)| match graph.letters(side.segment()) {
+        own if side.is_reverse() => own.iter().rev().nth(offset).map(|&l| complement_letter(l)),
+        own => own.get(offset).copied(),
+    };
+    let spells = |start: &(Oriented, usize)| {
+        let mut places = vec![*start];
+        pattern.iter().all(|&wanted| {
+            let (mut pending, mut seen) = (std::mem::take(&mut places), BTreeSet::new());
+            while let Some(place) = pending.pop() {
+                match letter(place) {
+                    _ if !seen.insert(place) => {}
+                    Some(own) => places.extend((own == wanted).then_some((place.0, place.1 + 1))),
+                    None => {
+                        pending.extend(graph.links_from(place.0).iter().map(|l| (l.to, l.overlap)))
+                    }
+                }
+            }
+            !places.is_empty()
+        })
+    };
+    let sides = graph.segments().flat_map(|id| [false, true].map(|back| Oriented::new(id, back)));
+    let offsets =
+        |side: Oriented| (0..graph.letters(side.segment()).len()).map(move |at| (side, at));
+    sides.flat_map(offsets).filter(spells).count()
+}
+
+fn read_automaton(data: &[u8]) -> Result<AutomatonFile> {
+    automata::read(text(data)?, None, &mut Warnings::default())
+}
+
+fn automaton(data: &[u8], wanted: Format) {
+    if clean_text(data).is_none_or(|(_, format)| format != wanted) {
+        return;
+    }
+    let Some(file) = accepted(read_automaton(data)).filter(|file| file.edges.len() < 500) else {
+        return;
+    };
+    let nfa = Nfa::parse(data).expect("it was read before");
+    let Some(sorted) = accepted(nfa.sort()) else {
+        return assert!(accepted(nfa.assume_sorted()).is_none(), "an order was missed");
+    };
+    let dfa = sorted.automaton.determinize().expect("it is small").dfa;
+    let minimum = dfa.minimize().expect("it is small");
+    assert!(minimum.states() <= dfa.states() && dfa.states() < 2 * sorted.automaton.states());
+    check_language(&file, &dfa);
+    check_language(&file, &minimum);
+    if file.labels.iter().flatten().all(|byte| matches!(byte, b'\n' | b'\t' | b' '..=b'~')) {
+        let mut written = Vec::new();
+        sorted.automaton.write_dot(&mut written).expect("memory takes it");
+        check_language(&read_automaton(&written).expect("our own DOT is read"), &dfa);
+    }
+    let index = builder(data).build_in_memory(data).expect("it can be sorted");
+    index.verify().expect("a new index is sound");
+}
+
+/// Walks `dfa` beside the sets of states of `file`, for a bounded number of steps.
+fn check_language(file: &AutomatonFile, dfa: &WheelerAutomaton) {
+    let start = (BTreeSet::from_iter(file.starts.iter().copied()), Some(0));
+    let (mut pending, mut seen) = (vec![start], BTreeSet::new());
+    while let Some((states, own)) = pending.pop().filter(|_| seen.len() < 100) {
+        if !seen.insert((states.clone(), own)) {
+            continue;
+        }
+        let is_final = states.iter().any(|&state| file.finals[state as usize]);
+        assert_eq!(own.is_some_and(|own| dfa.is_final(own)), is_final);
+        let leaving: Vec<_> = dfa.edges().filter(|edge| Some(edge.tail) == own).collect();
+        for (id, label) in (0..).zip(file.labels.iter()) {
+            let edges = file.edges.iter().filter(|e| e.label == id && states.contains(&e.tail));
+            let mut heads = leaving.iter().filter(|edge| edge.label == label).map(|edge| edge.head);
+            pending.push((edges.map(|edge| edge.head).collect(), heads.next()));
+            assert_eq!(heads.next(), None, "the DFA is deterministic");
+        }
+    }
+}
