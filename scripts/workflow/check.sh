@@ -1,0 +1,101 @@
+#!/usr/bin/env bash
+# Runs the workflow on the sample data, and compares its counts with those of a single index.
+# Usage: scripts/workflow/check.sh BINARY [SNAKEMAKE_OPTION]...
+set -euo pipefail
+
+fail() {
+    echo "check.sh: $*" >&2
+    exit 1
+}
+
+[[ -f ${1:-} && -x $1 ]] || fail "give the path of the wdet-index binary"
+binary=$(realpath "$1")
+shift
+options=("$@")
+here=$(dirname "$(realpath "$0")")
+data=$here/../../data
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+out="out {put}"
+patterns="the {patterns}.txt"
+
+# Succeeds if the counts are those of one index of the listed genomes, and the shards that the
+# run built are exactly $1. Further arguments are targets.
+run() {
+    local expected=$1 built
+    shift
+    touch started
+    snakemake all "$@" --snakefile "$here/Snakefile" --cores 2 ${options[@]+"${options[@]}"} \
+        --config list=genomes.txt "patterns=$patterns" "output=$out" "binary=$binary" \
+        shard_size=2 build_memory=200M threads=1 "strand=$strand" > snakemake.log 2>&1 || {
+        tail -n 50 snakemake.log "$out"/logs/* >&2 || true
+        fail "Snakemake failed"
+    }
+    built=$(find "$out/shards" -name '*.wdx' -newer started -exec basename {} .wdx \; | sort | xargs)
+    [[ $built == "$expected" ]] || fail "built the shards '$built' instead of '$expected'"
+    counts_of single.wdx | diff - "$out/counts.tsv" || fail "the counts differ from a single index's"
+}
+
+counts_of() {
+    "$binary" query "$patterns" -i "$1" --strand "$strand"
+}
+
+single_index() {
+    "$binary" build "$@" -o single.wdx 2> build.log || fail "$(cat build.log)"
+}
+
+gather() {
+    python3 "$here/gather.py" "$@"
+}
+
+# Succeeds if adding a table of the rows $1 to table-1 fails with the message $2.
+refused() {
+    printf '%b' "$1" > other
+    if gather table-1 other > sums 2> message; then fail "gather took the rows '$1'"; fi
+    grep -qF "$2" message || fail "gather said '$(cat message)' instead of '$2'"
+}
+
+names=("plain.fa" "with space.fa" "it's \"quoted\" \$HOME.fa" "{shard} {a,b}.fa" "last.fa")
+awk '/^>/ { records++ } { print > ("record-" records) }' "$data/genomes.fa"
+for at in "${!names[@]}"; do mv "record-$((at + 1))" "${names[at]}"; done
+printf '%s\n' "${names[@]}" > genomes.txt
+cp "$data/patterns.txt" "$patterns"
+strand=both
+
+echo "A first run equals a single index, and so does the merged index"
+single_index "$data/genomes.fa"
+run "00000 00001 00002" merge
+grep -q $'\t[1-9]' "$out/counts.tsv" || fail "no pattern was found"
+counts_of "$out/merged.wdx" | diff - "$out/counts.tsv" || fail "the merged index's counts differ"
+
+echo "A deleted index is rebuilt, alone"
+rm "$out/shards/00001.wdx"
+run 00001
+
+echo "An appended genome rebuilds the last shard, alone"
+cp "$data/gene.fa" appended.fa
+echo appended.fa >> genomes.txt
+single_index --input-list genomes.txt
+run 00002
+
+echo "A changed genome rebuilds its shard, alone"
+cat "$data/gene.fa" >> plain.fa
+single_index --input-list genomes.txt
+run 00000
+
+echo "New patterns, or another strand, rebuild nothing"
+printf 'twice\tACGT\ntwice\tTTGA\nlatin\xe9\tGATC\n' >> "$patterns"
+run ""
+strand=reverse
+run ""
+
+echo "Gathering takes more tables than can be open, and refuses rows that do not line up"
+for at in {1..300}; do printf 'a\t%d\nb\t1\n' "$at" > "table-$at"; done
+(ulimit -n 200 && gather table-*) | diff - <(printf 'a\t45150\nb\t300\n') || fail "wrong sums"
+refused 'b\t1\na\t1\n' "other:1: the name is"
+refused 'a\t1\n' "other ends before row 2"
+refused 'a\t1\nb\t1\nc\t1\n' "table-1 ends before row 3"
+refused 'a\t1\nb\t1' "other:2: not a whole"
+
+echo "All checks passed"

@@ -1,0 +1,138 @@
+"""The workflow's configuration, and the shards that follow from it."""
+
+import os
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain
+from math import ceil
+from pathlib import Path
+
+REQUIRED = ("list", "patterns")
+DEFAULTS = {
+    "output": "wdet-out",
+    "shard_size": 100,
+    "build_memory": "4G",
+    "threads": 4,
+    "order": 31,  # Snakemake's --config takes no key of one letter, such as k.
+    "count_only": False,
+    "strand": "both",
+    "mismatches": 0,
+    "degenerate": False,
+    "binary": "wdet-index",
+}
+
+
+class SettingsError(Exception):
+    """A mistake in the configuration or in the list of genomes."""
+
+
+class GenomeList:
+    """A list of genome files, as for `build --input-list` but plain UTF-8, cut into shards.
+
+    Files are looked up on demand, so that each job of a large run touches only its own.
+    """
+
+    def __init__(self, listing: Path, start: Path, shard_size: int) -> None:
+        self.listing = listing
+        self.start = start
+        try:
+            lines = [line.strip().decode() for line in listing.read_bytes().split(b"\n")]
+        except UnicodeDecodeError as error:
+            raise SettingsError(f"{listing}: not UTF-8 text: {error.object[:200]!r}") from None
+        entries = [(at, line) for at, line in enumerate(lines, 1) if line and line[0] != "#"]
+        self.shards = {
+            f"{at // shard_size:05}": entries[at : at + shard_size]
+            for at in range(0, len(entries), shard_size)
+        }
+
+    def paths(self, shard: str) -> list[str]:
+        """The files of one shard, in order."""
+        return [self._find(*entry) for entry in self.shards[shard]]
+
+    def check(self) -> None:
+        """Refuse a missing file, and a repeated one, which no single shard's build could see."""
+        first_line: dict[str, int] = {}
+        for number, typed in chain.from_iterable(self.shards.values()):
+            first = first_line.setdefault(self._find(number, typed), number)
+            if first != number:
+                raise SettingsError(f"{self.listing}:{number}: the same path as on line {first}")
+        if not first_line:
+            raise SettingsError(f"{self.listing}: the list names no file")
+
+    def _find(self, number: int, typed: str) -> str:
+        if typed.startswith('"') and typed.endswith('"'):
+            typed = typed[1:-1]
+        for folder in (self.start, self.listing.parent):
+            if os.path.isfile(folder / typed):
+                return str(folder / typed)
+        raise SettingsError(f"{self.listing}:{number}: no such file: {typed[:200]!r}")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A checked configuration. Every path is absolute."""
+
+    genomes: GenomeList
+    patterns: str
+    output: str
+    binary: str
+    build_mib: int
+    threads: int
+    build_options: list[str]
+    query_options: list[str]
+
+
+def load(config: Mapping[str, object], start: Path) -> Settings:
+    """Check `config`, whose relative paths begin at `start`."""
+    known = [*REQUIRED, *DEFAULTS]
+    if unknown := [key for key in config if key not in known]:
+        raise SettingsError(f"unknown config key {unknown[0]}; the keys are {', '.join(known)}")
+    text = {key: str(value) for key, value in {**DEFAULTS, **config}.items()}
+    for key in REQUIRED:
+        if key not in text:
+            raise SettingsError(f"no {key} is given; add --config {key}=FILE")
+        if not (start / text[key]).is_file():
+            raise SettingsError(f"{key}: {text[key]} is not a file")
+
+    def matching(key: str, form: str, expected: str) -> str:
+        if not re.fullmatch(form, text[key].lower()):
+            raise SettingsError(f"{key} is {text[key]}; expected {expected}")
+        return text[key].lower()
+
+    def positive(key: str) -> int:
+        return int(matching(key, "[1-9][0-9]*", "a whole number above 0"))
+
+    def flag(key: str) -> list[str]:
+        is_set = matching(key, "true|false", "true or false") == "true"
+        return ["--" + key.replace("_", "-")] if is_set else []
+
+    memory = matching("build_memory", r"[0-9]+(\.[0-9]+)?[mgt]", "a size such as 500M or 4G")
+    strand = matching("strand", "both|forward|reverse", "both, forward or reverse")
+    mismatches = int(matching("mismatches", "[0-9]+", "a whole number"))
+    name = text["binary"]
+    binary = shutil.which(start / name if "/" in name else name)
+    if binary is None:
+        raise SettingsError(f"cannot run {name}; give its path with --config binary=FILE")
+
+    return Settings(
+        genomes=GenomeList(start / text["list"], start, positive("shard_size")),
+        patterns=str(start / text["patterns"]),
+        output=str(start / text["output"]),
+        binary=str(start / binary),
+        build_mib=ceil(float(memory[:-1]) * 1024 ** "mgt".index(memory[-1])),
+        threads=positive("threads"),
+        build_options=["-k", str(positive("order")), *flag("count_only")],
+        query_options=[
+            *["--strand", strand],
+            *(["--mismatches", str(mismatches)] if mismatches else []),
+            *flag("degenerate"),
+        ],
+    )
+
+
+def stamp(path: str) -> str:
+    """Text that changes when the file does."""
+    status = os.stat(path)
+    return f"{status.st_size}:{status.st_mtime_ns}"
