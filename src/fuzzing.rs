@@ -12,7 +12,7 @@ use crate::input::{
     Block, Format, PatternReader, SequenceReader, Text, Warnings, WordReader, Words,
 };
 use crate::succinct::dna::complement_letter;
-use crate::{Builder, ErrorKind, Index, Result, Strand};
+use crate::{Builder, ErrorKind, Grouping, Index, Matching, Result, Strand};
 
 const LETTERS: &[u8] = b"ACGTRYSWKMBDHVNX";
 
@@ -81,6 +81,24 @@ pub fn dot(data: &[u8]) {
 /// The same for an edge list.
 pub fn edge_list(data: &[u8]) {
     automaton(data, Format::EdgeList);
+}
+
+/// An index whose checksums hold whatever its bytes are: any answer will do, but no panic or hang.
+pub fn index(data: &[u8]) {
+    let Ok(index) = Index::from_bytes(data) else { return };
+    let patterns = ["A", "GATT", "TTACAGG", "CAGCAGCAGCAGCAGCAGCAGCAGCAGCAGCAGCAGTTG", "ab", "1 2"];
+    let (stats, near) = (index.stats(), Matching::default().mismatches(1));
+    let _ = (index.verify(), index.repeated_inputs(), index.export_text(&mut std::io::sink()));
+    let _ = (index.count_many(&patterns, Strand::Both), index.accepts(&patterns));
+    let _ = (index.count_many(&patterns, near), index.matching_stats(&patterns, Strand::Both));
+    for length in [1, stats.k as usize] {
+        let _ = (index.kmer_counts(&patterns, length, Strand::Both), index.spectrum(length));
+    }
+    // A small file can rightly hold billions of occurrences, and listing them takes that long.
+    if stats.bases < 20_000 {
+        let _ = index.locate(&patterns[1..], near);
+        let _ = index.count_by(&patterns[1..], Strand::Both, Grouping::Genome);
+    }
 }
 
 fn text(data: &[u8]) -> Result<Text> {

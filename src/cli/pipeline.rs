@@ -111,9 +111,10 @@ impl<'a> Rows<'a> {
             sink.turn += 1;
             Ok(())
         });
-        let go_on = outcome
-            .map_err(|error| drop(lock(&self.shared.sink).failure.get_or_insert(error)))
-            .is_ok();
+        let go_on = outcome.is_ok();
+        if let Err(error) = outcome {
+            lock(&self.shared.sink).failure.get_or_insert(error);
+        }
         self.shared.turn_changed.notify_all();
         go_on
     }

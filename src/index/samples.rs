@@ -55,8 +55,6 @@ impl<'a> Samples<'a> {
 
 /// The samples of sequences: every row of some k-mers, and the last row of every piece.
 pub(super) struct RowSamples<'a> {
-    /// The letters of all the records; no thread is longer.
-    pub(super) letters: u32,
     end_states: &'a [u32],
     pub(super) ends: Lists<'a>,
     pub(super) states: Samples<'a>,
@@ -64,9 +62,8 @@ pub(super) struct RowSamples<'a> {
 
 impl<'a> RowSamples<'a> {
     /// Writes all but the [`Samples`], which must follow.
-    pub(super) fn encode_ends(letters: u32, ends: &Positions) -> Encoder {
+    pub(super) fn encode_ends(ends: &Positions) -> Encoder {
         let mut encoder = Encoder::default();
-        encoder.number(letters.into());
         encoder.array(&ends.states.iter().map(|&(state, _)| state).collect::<Vec<_>>());
         Lists::encode(ends, &mut encoder);
         encoder
@@ -74,7 +71,6 @@ impl<'a> RowSamples<'a> {
 
     pub(super) fn decode(decoder: &mut Decoder<'a>) -> Result<Self> {
         Ok(Self {
-            letters: decoder.at_most(u32::MAX)?,
             end_states: decoder.array()?,
             ends: Lists::decode(decoder)?,
             states: Samples::decode(decoder)?,

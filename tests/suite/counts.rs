@@ -21,7 +21,7 @@ fn counts_agree_with_a_scan() {
         let index = index_of(&records, k);
         index.verify().unwrap();
         let patterns = random::patterns(rng, &records, k, 100);
-        let strand = [Strand::Both, Strand::Forward, Strand::Reverse][seed as usize % 3];
+        let strand = random::strand(rng);
         for (pattern, count) in patterns.iter().zip(index.count_many(&patterns, strand).unwrap()) {
             let expected = oracle::count(&records, pattern, strand);
             assert_eq!(count, expected, "seed {seed}, k {k}, {}", pattern.escape_ascii());

@@ -1,19 +1,19 @@
-//! The tests that use only the public library and the program. One binary keeps the build quick.
+//! Tests through the public library and the program, as one binary so that they link once.
 
 mod automata;
 mod commands;
 mod counts;
+mod damage;
 mod graph_oracle;
 mod graphs;
 mod inputs;
-mod inputs_dot;
-mod inputs_gfa;
-mod inputs_lists;
-mod inputs_patterns;
-mod inputs_sequences;
-mod inputs_text;
+mod interruptions;
+mod manual;
 mod oracle;
+mod parts;
+mod places;
+mod profiles;
 mod program;
 mod random;
 mod real_data;
-mod specimens;
+mod released;

@@ -1,7 +1,7 @@
 //! Runs the program in a folder of its own.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 pub struct Folder(tempfile::TempDir);
@@ -21,6 +21,15 @@ impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Self {
         let folder = Self::new();
         files.iter().for_each(|(name, content)| folder.write(name, content));
+        folder
+    }
+
+    /// A folder with a copy of each file in `source`.
+    pub fn copy_of(source: &Path) -> Self {
+        let folder = Self::new();
+        for entry in source.read_dir().unwrap().map(Result::unwrap) {
+            std::fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
+        }
         folder
     }
 

@@ -1,8 +1,9 @@
 //! Seeded inputs that are rich in what makes an index go wrong.
 
 use fastrand::Rng;
+use wdet_index::Strand;
 
-use crate::oracle::reverse_complement;
+use crate::oracle::{Slack, reverse_complement};
 
 pub fn bases(rng: &mut Rng, len: usize) -> Vec<u8> {
     (0..len).map(|_| b"ACGT"[rng.usize(..4)]).collect()
@@ -92,4 +93,41 @@ pub fn order(rng: &mut Rng) -> usize {
         rng.usize(1..=255),
     ];
     orders[rng.usize(..orders.len())]
+}
+
+pub fn strand(rng: &mut Rng) -> Strand {
+    [Strand::Both, Strand::Forward, Strand::Reverse][rng.usize(..3)]
+}
+
+/// Some slack, or none, and IUPAC codes put into some of `patterns`.
+pub fn slack(rng: &mut Rng, patterns: &mut [Vec<u8>]) -> Slack {
+    for pattern in patterns.iter_mut().filter(|pattern| !pattern.is_empty()).step_by(3) {
+        for _ in 0..rng.usize(1..4) {
+            let at = rng.usize(..pattern.len());
+            pattern[at] = b"RYSWKMBDHVN"[rng.usize(..11)];
+        }
+    }
+    Slack { mismatches: [0, 0, 1, 2, 3][rng.usize(..5)], degenerate: rng.bool() }
+}
+
+/// Reads with errors and N, on either strand, some of them foreign or made of several places.
+pub fn reads(rng: &mut Rng, records: &[Vec<u8>], count: usize, longest: usize) -> Vec<Vec<u8>> {
+    let text = records.concat();
+    let read = |_| {
+        let mut read = Vec::new();
+        for _ in 0..rng.usize(..4) {
+            let len = rng.usize(..=longest);
+            match rng.usize(..5) {
+                0 => read.extend(bases(rng, len / 2)),
+                1 | 2 => read.extend(reverse_complement(stretch(rng, &text, len))),
+                _ => read.extend(stretch(rng, &text, len)),
+            }
+        }
+        for _ in 0..rng.usize(..=read.len() / 30) {
+            let at = rng.usize(..read.len());
+            read[at] = b"AACCGGTTN"[rng.usize(..9)];
+        }
+        read
+    };
+    (0..count).map(read).collect()
 }

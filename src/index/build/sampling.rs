@@ -27,7 +27,7 @@ pub(super) fn encode(
             .for_each(|(state, _)| *state = states.rank(Interval::single(*state)));
         found
     };
-    let mut encoder = RowSamples::encode_ends(letters, &by_dfa_state(threads.map(Threads::ends)));
+    let mut encoder = RowSamples::encode_ends(&by_dfa_state(threads.map(Threads::ends)));
     let flags = states.len() as u64 / 6;
     let mut bits = 8 * room.saturating_sub(encoder.bytes().len() as u64 + flags);
 

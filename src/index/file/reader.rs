@@ -59,7 +59,7 @@ impl Container {
         }
         let entry = &self.entries[at];
         let bytes = &self.bytes[entry.offset as usize..][..entry.len as usize];
-        if *self.intact[at].get_or_init(|| crc32fast::hash(bytes) == entry.checksum) {
+        if *self.intact[at].get_or_init(|| agree(crc32fast::hash(bytes), entry.checksum)) {
             return Ok(bytes);
         }
         let name = entry.name().unwrap_or("unknown");
@@ -93,6 +93,11 @@ impl Container {
         }
         Err(Error::damaged("the padding between sections is not zero").in_file(&self.name))
     }
+}
+
+/// A fuzzer cannot forge a checksum, and would never get to what lies behind one.
+fn agree(found: u32, stored: u32) -> bool {
+    found == stored || cfg!(fuzzing)
 }
 
 fn map(path: &Path) -> Result<Mmap> {
@@ -131,7 +136,7 @@ fn read_table(bytes: &[u8]) -> Result<Vec<Entry>> {
     let header =
         bytes.get(..size_of::<Header>()).ok_or_else(|| Error::damaged("it is cut short"))?;
     let header: Header = bytemuck::pod_read_unaligned(header);
-    if header.checksum != header.own_checksum() || header.version == 0 {
+    if !agree(header.own_checksum(), header.checksum) || header.version == 0 {
         return Err(Error::damaged("the header fails its checksum"));
     }
     if header.version > FORMAT_VERSION {
@@ -147,7 +152,7 @@ fn read_table(bytes: &[u8]) -> Result<Vec<Entry>> {
         return Err(Error::damaged(format!("expected {expected} bytes, found {}", bytes.len())));
     }
     let table = &bytes[header.table_offset as usize..];
-    if crc32fast::hash(table) != header.table_checksum {
+    if !agree(crc32fast::hash(table), header.table_checksum) {
         return Err(Error::damaged("the table of sections fails its checksum"));
     }
     let entries: Vec<Entry> = bytemuck::pod_collect_to_vec(table);

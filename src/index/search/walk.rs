@@ -99,10 +99,11 @@ impl Walker {
         let mut kept = 0;
         for at in 0..self.active.len() {
             let walk = self.active[at];
-            let (dfa, own) = (&parts[walk.part as usize].dfa, &samples[walk.part as usize]);
+            let (DnaPart { dfa, part, .. }, own) =
+                (&parts[walk.part as usize], &samples[walk.part as usize]);
             if own.states.sampled.get(walk.state as usize) {
                 self.landed.push(walk);
-            } else if walk.steps >= own.letters {
+            } else if walk.steps >= part.facts().sizes.bases as u32 {
                 return None;
             } else if dfa.is_plain(walk.state) {
                 self.active[kept] =

@@ -1,6 +1,6 @@
 //! The file that `--input-list` names.
 
-use crate::inputs::{GENOME, LISTS, Outcome, check_refusal, folder_for};
+use super::{GENOME, LISTS, Outcome, check_refusal, folder_for};
 
 const CLEAN: &str = "genome.fa\none more.fa\n";
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use wdet_index::Strand;
 
-use crate::inputs::{INPUT, Outcome, PATTERNS, SEQUENCES};
+use super::{INPUT, Outcome, PATTERNS, SEQUENCES};
 use crate::oracle;
 
 /// What the message must say for each `error_*.fastq`, by the start of the rest of its name.
@@ -76,7 +76,7 @@ fn check(name: &str, text: &str, records: Vec<Record>) {
     assert_eq!(built.size(), [ids.len() as u64, stretches.concat().len() as u64], "{name}");
     assert_eq!(built.counts(&stretches.join(&b' ').escape_ascii().to_string()), counts, "{name}");
 
-    let folder = crate::inputs::folder_for("", text);
+    let folder = super::folder_for("", text);
     folder.ok(&format!("build {INPUT}"));
     let row = |(id, own): (&String, &Vec<u8>)| {
         format!("{id}\t{}\n", oracle::count(&letters, own, Strand::Both))

@@ -1,4 +1,12 @@
-//! The commands that read each kind of file. The `inputs_*` tests hold every case for all of them.
+//! The commands that read each kind of file. The tests here hold every case for all of them.
+
+mod dot;
+mod gfa;
+mod lists;
+mod patterns;
+mod sequences;
+mod specimens;
+mod text;
 
 use wdet_index::{Builder, Index, Strand};
 
@@ -17,7 +25,12 @@ pub const AUTOMATA: Readers = Readers(&[
     "automaton minimize {}",
     "automaton draw {}",
 ]);
-pub const PATTERNS: Readers = Readers(&["query {} -i genome.wdx"]);
+pub const PATTERNS: Readers = Readers(&[
+    "query {} -i genome.wdx",
+    "locate {} -i genome.wdx",
+    "kmers {} -i genome.wdx -k 4",
+    "matching-stats {} -i genome.wdx",
+]);
 pub const WORDS: Readers = Readers(&["query {} -i abc.wdx", "query {} -i abc.wdx --accepts"]);
 pub const LISTS: Readers = Readers(&["build --input-list {} -o out.wdx"]);
 

@@ -1,6 +1,6 @@
 //! GFA, for an index of its walks and for one of its paths.
 
-use crate::inputs::{GRAPHS, Outcome, Readers};
+use super::{GRAPHS, Outcome, Readers};
 
 const PATHS: Readers = Readers(&[GRAPHS.0[1]]);
 /// Its path spells GATTACAGGC.

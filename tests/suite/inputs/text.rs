@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::inputs::{
+use super::{
     AUTOMATA, GENOME, GRAPHS, INPUT, LISTS, Outcome, PATTERNS, Readers, SEQUENCES, WORDS,
     check_refusal, folder_for,
 };

@@ -1,6 +1,6 @@
 //! Automata, in DOT or as an edge list.
 
-use crate::inputs::{AUTOMATA, Outcome, Readers};
+use super::{AUTOMATA, Outcome, Readers};
 
 const CLEAN: &str = "digraph {\n0 -> 1 [label=a];\n1 -> 2 [label=b];\n}\n";
 

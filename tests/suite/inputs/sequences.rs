@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::inputs::{Outcome, SEQUENCES};
+use super::{Outcome, SEQUENCES};
 use crate::random;
 
 const CLEAN: &str = ">a\nGATTACAGGC\n>b\nTTGACC\n";

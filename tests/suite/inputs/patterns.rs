@@ -1,6 +1,6 @@
 //! Files of patterns, and of words for an automaton.
 
-use crate::inputs::{Outcome, PATTERNS, WORDS};
+use super::{Outcome, PATTERNS, WORDS};
 
 const CLEAN: &str = "p1\tGGCATTAC\np2\tGATTACAGG\n";
 
@@ -46,7 +46,7 @@ fn a_table_takes_any_delimiter_quoting_and_order() {
 #[test]
 fn names_pass_through_in_any_encoding() {
     for form in [&b"caf\xe9\tTTAC\n"[..], b">caf\xe9\nTTAC\n"] {
-        let folder = crate::inputs::folder_for(PATTERNS.0[0], form);
+        let folder = super::folder_for(PATTERNS.0[0], form);
         folder.ok("query input -i genome.wdx -o rows");
         assert_eq!(folder.read("rows"), b"caf\xe9\t3\n");
     }
@@ -92,6 +92,9 @@ fn spelling_does_not_change_a_count() {
 fn ambiguous_and_empty_patterns_count_0() {
     let (ambiguous, empty) = ("a\tTTNC\nb\tTTAC\nc\tTTAY\n", ">a\n>b\nTTAC\n>c\n");
     check(&[(ambiguous, "a 0|b 3|c 0"), (empty, "a 0|b 3|c 0")]);
+    for command in &PATTERNS.0[..2] {
+        Outcome::of(command, ambiguous).remarking("without --degenerate: 2 (first at pattern `a`)");
+    }
     PATTERNS.read_alike(ambiguous, &[">a\nttnc\n>b\nTTAC\n>c\nUUAY\n"]);
     let remark = "records with no letters: 2 (first at input, record `a`)";
     PATTERNS

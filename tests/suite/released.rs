@@ -1,0 +1,45 @@
+//! Indexes of every released format version still open, and answer as new ones do.
+
+use std::path::{Path, PathBuf};
+
+use crate::program::Folder;
+
+const SEARCHES: [&str; 3] = ["query", "query -m1", "locate -m1"];
+
+/// Each index of a version, and the commands that take its patterns.
+const INDEXES: [(&str, &[&str]); 4] = [
+    ("sequences", &["query --by genome", "kmers", "matching-stats", SEARCHES[0], SEARCHES[2]]),
+    ("count-only", &["kmers", SEARCHES[0], SEARCHES[1]]),
+    ("graph", &SEARCHES),
+    ("automaton", &["query", "query --accepts"]),
+];
+
+fn versions() -> impl Iterator<Item = PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    folder.read_dir().unwrap().map(|entry| entry.unwrap().path())
+}
+
+pub fn indexes_and_patterns() -> impl Iterator<Item = (PathBuf, Vec<Vec<u8>>)> {
+    versions().flat_map(|version| {
+        let patterns = std::fs::read_to_string(version.join("patterns.txt")).unwrap();
+        let patterns: Vec<_> = patterns.lines().map(Vec::from).collect();
+        INDEXES.map(|(name, _)| (version.join(name).with_extension("wdx"), patterns.clone()))
+    })
+}
+
+#[test]
+fn a_released_index_answers_as_one_built_now_from_its_input() {
+    assert!(versions().next().is_some());
+    for version in versions() {
+        let [old, new] = [(); 2].map(|()| Folder::copy_of(&version));
+        new.shell("rm *.wdx; bash make.sh").ok();
+        for (name, commands) in INDEXES {
+            let searches = commands.iter().map(|command| format!("{command} patterns.txt"));
+            let spectrum = (name == "sequences").then(|| "stats --spectrum".into());
+            for command in searches.chain(["verify", "export"].map(String::from)).chain(spectrum) {
+                let command = format!("{command} -i {name}.wdx");
+                assert!(old.ok(&command) == new.ok(&command), "{}: {command}", version.display());
+            }
+        }
+    }
+}
