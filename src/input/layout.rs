@@ -134,7 +134,9 @@ fn may_hold_pattern(row: &[&[u8]]) -> bool {
     // These head the other columns of a primer table, and happen to spell IUPAC codes.
     let is_measure = |cell: &[u8]| {
         let measures = ["Tm", "Ta", "GC", "MW", "N"];
-        row.len() > 2 && measures.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
+        let is_title = row[0].iter().all(u8::is_ascii_alphabetic);
+        (row.len() > 2 || is_title && heading(row[0]) == Heading::Sequence)
+            && measures.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
     };
     row.iter().any(|cell| weight(cell) > 0 && heading(cell) == Heading::Other && !is_measure(cell))
 }

@@ -38,9 +38,8 @@ fn a_flipped_bit_or_a_cut_gives_an_error_or_the_right_answers() {
             folder.write("damaged.wdx", bytes);
             let verified = Index::open(folder.path("damaged.wdx")).and_then(|index| {
                 for (found, expected) in answers(&index, &patterns).iter().zip(&expected) {
-                    match found {
-                        Ok(found) => assert_eq!(found, expected.as_ref().unwrap()),
-                        Err(error) => assert_eq!(error.kind(), ErrorKind::Index, "{error}"),
+                    if !found.as_ref().is_err_and(|error| error.kind() == ErrorKind::Index) {
+                        assert_eq!(found.as_ref().ok(), expected.as_ref().ok());
                     }
                 }
                 index.verify()

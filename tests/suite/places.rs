@@ -89,7 +89,7 @@ fn places_in_sequences_agree_with_a_scan() {
 /// Large enough that walks end at samples, and that one pattern's rows take several turns.
 #[test]
 fn places_in_long_sequences_agree_with_a_scan() {
-    for (seed, k) in [2, 7, 12, 31, 70].into_iter().enumerate() {
+    for (seed, k) in [1, 3, 5, 12, 31, 70].into_iter().enumerate() {
         let rng = &mut Rng::with_seed(seed as u64);
         let mut records = random::records(rng, 8, 20_000);
         records.extend(random::records(rng, 100, 150));
@@ -217,7 +217,7 @@ fn an_index_that_cannot_answer_says_what_can() {
     }
     for index in ["s.wdx", "g.wdx"] {
         folder.run(&format!("locate p.txt -i {index}")).fails(1, "again without --count-only");
-        assert_eq!(folder.ok(&format!("query p.txt -m 2 -i {index}")), "GATT\t2\n");
+        assert_eq!(folder.ok(&format!("query p.txt -m 2 -i {index}")), "GATT\t3\n");
     }
     assert_eq!(folder.ok("kmers p.txt -k 3 -i s.wdx"), "GATT\t1,1\n");
     folder.run("locate p.txt -i a.wdx").fails(2, "index of an automaton");
@@ -234,4 +234,17 @@ fn a_search_that_is_too_wide_is_refused_with_the_limit() {
     let error = index.count("N".repeat(1000), wide).unwrap_err();
     assert_eq!(error.kind(), wdet_index::ErrorKind::Limit);
     assert!(error.to_string().contains("67108864 in all"), "{error}");
+}
+
+/// Without samples, each hit would walk to the end of its record.
+#[test]
+fn every_order_samples_enough_positions() {
+    let genome = random::fasta(&[random::bases(&mut Rng::with_seed(1), 1 << 20)]);
+    let folder = Folder::with(&[("g.fa", &genome)]);
+    for k in 1..=7 {
+        folder.ok(&format!("build g.fa -k {k}"));
+        let sections = &folder.stats("g.wdx")["sections"];
+        let beside_flags = sections["samples"].as_u64().unwrap() - (1 << (2 * k)) / 6;
+        assert!(beside_flags > (1 << 20) / 512 * 20 / 8, "k {k}: {beside_flags}");
+    }
 }

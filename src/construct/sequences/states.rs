@@ -219,6 +219,7 @@ impl Slice {
 
 #[inline(always)]
 fn priority(rows: &Rows<'_>, row: Row) -> Option<u32> {
-    let hash = (mix(row.key) >> 32) as u32;
+    // With so few k-mers, a share of them could be none.
+    let hash = (mix(row.key) >> 32) as u32 / if rows.k() <= 4 { DENSEST_SAMPLING } else { 1 };
     (hash <= u32::MAX / DENSEST_SAMPLING && row.depth() == rows.k()).then_some(hash)
 }

@@ -7,16 +7,22 @@ use crate::index::samples::{RowSamples, Samples};
 use crate::succinct::packed::width_of;
 use crate::succinct::serial::Encoder;
 
-/// However little room there is, one k-mer in this many is sampled, so that walks stay short.
-const SPARSEST_SAMPLING: u32 = 512;
+/// However little room there is, one row in this many is sampled, so that walks stay short.
+const SPARSEST_SAMPLING: u64 = 512;
 /// The rate is chosen in this many steps, up to the densest.
 const STEPS: u32 = 1 << 12;
 
-/// The samples of a part of `letters` letters, in about `room` bytes.
+#[derive(Clone, Copy, Default)]
+struct Amount {
+    rows: u64,
+    bits: u64,
+}
+
+/// The samples of a part of `letters` letters and order `k`, in about `room` bytes.
 pub(super) fn encode(
     threads: Option<&Threads<'_>>,
     states: &DfaStates,
-    letters: u32,
+    (letters, k): (u32, u32),
     room: u64,
 ) -> Encoder {
     let by_dfa_state = |found: Option<Positions>| {
@@ -29,21 +35,29 @@ pub(super) fn encode(
     };
     let mut encoder = RowSamples::encode_ends(&by_dfa_state(threads.map(Threads::ends)));
     let flags = states.len() as u64 / 6;
-    let mut bits = 8 * room.saturating_sub(encoder.bytes().len() as u64 + flags);
+    let bits = 8 * room.saturating_sub(encoder.bytes().len() as u64 + flags);
 
     // One k-mer of a huge tandem repeat could take all the room; its rows walk together anyway.
-    let is_light = |rows: u32| rows <= (letters >> 10).max(1 << 10);
+    let mean_rows = letters / (states.len() as u32).min(4u32.saturating_pow(k));
+    let is_light = |rows: u32| rows <= (letters >> 10).max(1 << 10) || rows / 4 <= mean_rows;
     let step = |priority: u32| priority / (u32::MAX / DENSEST_SAMPLING / STEPS + 1);
     let (position_bits, start_bits) = (width_of(letters), width_of(letters / DENSEST_SAMPLING));
-    let mut costs = vec![0; STEPS as usize];
-    for (priority, rows) in
-        threads.into_iter().flat_map(Threads::candidates).filter(|&(_, rows)| is_light(rows))
-    {
-        costs[step(priority) as usize] +=
-            u64::from(rows) * u64::from(position_bits) + u64::from(start_bits);
+    let mut added = vec![Amount::default(); STEPS as usize];
+    let candidates = threads.into_iter().flat_map(Threads::candidates);
+    for (priority, rows) in candidates.filter(|&(_, rows)| is_light(rows)) {
+        let own = &mut added[step(priority) as usize];
+        own.rows += u64::from(rows);
+        own.bits += u64::from(rows) * u64::from(position_bits) + u64::from(start_bits);
     }
-    let affordable = costs.iter().map_while(|&cost| bits.checked_sub(cost).map(|left| bits = left));
-    let steps = (affordable.count() as u32).max(STEPS * DENSEST_SAMPLING / SPARSEST_SAMPLING);
+    let candidate_rows: u64 = added.iter().map(|own| own.rows).sum();
+    let least_rows = (candidate_rows * u64::from(DENSEST_SAMPLING)).min(letters.into());
+    let mut sum = Amount::default();
+    let wanted = added.iter().take_while(|own| {
+        let is_needed = sum.rows * SPARSEST_SAMPLING < least_rows;
+        sum = Amount { rows: sum.rows + own.rows, bits: sum.bits + own.bits };
+        is_needed || sum.bits <= bits
+    });
+    let steps = wanted.count() as u32;
     let chosen = |priority, rows| step(priority) < steps && is_light(rows);
     let sampled = threads.map(|threads| threads.samples(chosen));
     Samples::encode(states.len(), &by_dfa_state(sampled), &mut encoder);

@@ -63,7 +63,7 @@ pub(super) fn write(
     let room = allowed.saturating_sub(writer.part_bytes());
     writer.section(
         Section::Samples,
-        &sampling::encode(threads.as_ref(), &states, contents.letters, room),
+        &sampling::encode(threads.as_ref(), &states, (contents.letters, options.k), room),
     )
 }
 
