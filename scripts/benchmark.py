@@ -39,14 +39,19 @@ def parse_arguments() -> argparse.Namespace:
         text = f"any of {', '.join(names)} ({note})"
         add(option, nargs="+", choices=names, default=default, metavar="NAME", help=text)
     add("--fasta", nargs="+", type=Path, metavar="FILE", help="your own set: plain, .gz or .xz")
+    add(
+        "--graphs", type=Path, metavar="DIR", help="GFA files, plain or .gz, for the graphs section"
+    )
     for option, count, text in [
         ("--repeats", 3, "timed passes of each query"),
         ("--build-repeats", 1, "timed runs of each build"),
         ("--patterns", 1_000_000, "patterns in each query"),
     ]:
         add(option, type=positive, default=count, metavar="N", help=f"{text} ({count:,})")
-    text = "sizes of the scaling section (10 100 1000)"
-    add("--strains", nargs="+", type=positive, default=[10, 100, 1000], metavar="N", help=text)
+    text = "sizes of the scaling section (10 100 1000 1800)"
+    add(
+        "--strains", nargs="+", type=positive, default=[10, 100, 1000, 1800], metavar="N", help=text
+    )
     add("--report-only", action="store_true", help="only redraw the tables and the plot")
     return parser.parse_args()
 
@@ -70,6 +75,7 @@ def measure(args: argparse.Namespace, results: Results) -> None:
             build_repeats=args.build_repeats,
             pattern_count=args.patterns,
             strains=args.strains,
+            graphs=args.graphs,
         )
         results.begin_run(environment.describe(args.tools), {s.name: s.bases() for s in sets})
         for name, section in SECTIONS.items():

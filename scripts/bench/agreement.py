@@ -19,6 +19,11 @@ def agrees(tool: str, got: Totals, exact: Totals) -> bool:
     return all(got[key] == exact[key] for key in ("found", "total", "checksum"))
 
 
+def require_same(what: str, got: Totals, expected: Totals) -> None:
+    if not agrees(OURS, got, expected):
+        raise BenchmarkError(f"{what}: counts differ\n  found {got}\n  expected {expected}")
+
+
 def check(what: str, answers: Mapping[str, Totals]) -> list[str]:
     """Fail unless every tool agrees with an exact one; return the tools that were compared."""
     reference = next((tool for tool in EXACT if tool in answers), None)

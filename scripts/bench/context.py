@@ -27,15 +27,18 @@ class Context:
     build_repeats: int
     pattern_count: int
     strains: list[int]
+    graphs: Path | None
     _indexes: dict[tuple[str, Dataset], Index] = field(default_factory=dict)
+
+    def build(self, tool: str, dataset: Dataset, *options: str) -> Index:
+        folder = Path(tempfile.mkdtemp(dir=self.scratch))
+        return tools.build(self.programs, tool, dataset, folder, self.build_repeats, *options)
 
     def index(self, tool: str, dataset: Dataset) -> Index:
         """A tool's index of a set, built once for all sections."""
         if (tool, dataset) not in self._indexes:
             log(f"{dataset.name}: building {tool}")
-            folder = Path(tempfile.mkdtemp(dir=self.scratch))
-            built = tools.build(self.programs, tool, dataset, folder, self.build_repeats)
-            self._indexes[tool, dataset] = built
+            self._indexes[tool, dataset] = self.build(tool, dataset)
         return self._indexes[tool, dataset]
 
     def patterns(self, dataset: Dataset, kind: Kind, length: int, count: int) -> Path:
@@ -55,8 +58,14 @@ class Context:
 
         Each file gives `patterns`, `found`, `total`, `checksum` and `ns` for each pattern.
         """
-        index = self.index(tool, dataset).path
-        program: Command = (
-            [self.programs.peers, "query", tool] if tool in tools.CRATES else [self.programs.timer]
-        )
-        return json_lines([*program, index, *files, "--repeats", repeats, *options])
+        index = self.index(tool, dataset)
+        if tool not in tools.CRATES:
+            return self.time(index, files, repeats, *options)
+        program: Command = [self.programs.peers, "query", tool]
+        return json_lines([*program, index.path, *files, "--repeats", repeats, *options])
+
+    def time(
+        self, index: Index, files: list[Path], repeats: int, *options: str | int
+    ) -> list[dict[str, Any]]:
+        """As `search`, in any index of ours."""
+        return json_lines([self.programs.timer, index.path, *files, "--repeats", repeats, *options])

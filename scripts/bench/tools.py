@@ -4,8 +4,9 @@ import json
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from .commands import BenchmarkError, Command
+from .commands import BenchmarkError, Command, run
 from .datasets import Dataset
 from .programs import Programs
 
@@ -38,13 +39,22 @@ def require(tools: list[str]) -> None:
             raise BenchmarkError(f"{program} is not on PATH{hint}")
 
 
-def build(programs: Programs, tool: str, dataset: Dataset, folder: Path, repeats: int) -> Index:
-    """Time a whole process, from FASTA to an index on disk in the empty `folder`."""
+def stats(programs: Programs, index: Index) -> dict[str, Any]:
+    return dict(json.loads(run([programs.product, "stats", "--json", "-i", index.path])))
+
+
+def build(
+    programs: Programs, tool: str, dataset: Dataset, folder: Path, repeats: int, *options: str
+) -> Index:
+    """Time a whole process, from its input to an index in the empty `folder`.
+
+    Only wdet-index takes `options`.
+    """
     path = folder / "index"
     command: Command
     if tool in (OURS, COUNT_ONLY):
         path = path.with_suffix(".wdx")
-        flags = ["--count-only"] if tool == COUNT_ONLY else []
+        flags = ["--count-only", *options] if tool == COUNT_ONLY else list(options)
         command = [programs.product, "build", *dataset.files, "-o", path, "-t", THREADS, *flags]
     elif tool in CRATES:
         command = [programs.peers, "build", tool, *dataset.files, "-o", path, "-t", THREADS]

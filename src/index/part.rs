@@ -1,6 +1,7 @@
 //! One part of an index: a whole index of some of the input.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
 
 use super::dna::{Dfa, Junctions, Matrix, PrefixTable};
 use super::facts::{Facts, Kind};
@@ -14,6 +15,8 @@ pub(super) struct PartEntry {
     pub(super) file: usize,
     pub(super) sections: Range<usize>,
     pub(super) facts: Facts,
+    /// Those made on any thread, counted until the part is on huge pages.
+    pub(super) searches: AtomicUsize,
 }
 
 impl PartEntry {
@@ -25,7 +28,7 @@ impl PartEntry {
             start = sections.end;
             let facts = decode(container, &sections, Section::Facts, Facts::decode)?;
             let facts = facts.ok_or_else(|| missing(container))?;
-            Ok(Self { file, sections, facts })
+            Ok(Self { file, sections, facts, searches: AtomicUsize::new(0) })
         });
         parts.collect()
     }

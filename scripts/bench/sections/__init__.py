@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ..context import Context
 from ..results import Row
-from . import automata, build, process, query, scaling
+from . import automata, build, graphs, parts, positions, process, query, scaling
 
 
 class Section(Protocol):
@@ -20,6 +20,9 @@ SECTIONS: dict[str, Section] = {
     "build": build,
     "query": query,
     "process": process,
+    "positions": positions,
+    "parts": parts,
     "scaling": scaling,
+    "graphs": graphs,
     "automata": automata,
 }

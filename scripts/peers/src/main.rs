@@ -8,6 +8,7 @@ mod limit;
 mod measure;
 mod quadrank_peer;
 mod sbwt_peer;
+mod scan;
 mod timing;
 
 use std::path::PathBuf;
@@ -38,6 +39,8 @@ enum Command {
         #[command(flatten)]
         job: timing::Job,
     },
+    /// Print each pattern and its count on both strands, by a direct scan
+    Scan(scan::Options),
     /// Time dependent, prefetched reads of random cache lines: a floor for any index
     Limit(limit::Options),
     /// Run a command, and print its wall time and peak memory
@@ -83,6 +86,7 @@ fn main() -> Result<()> {
             (Peer::Sbwt, Operation::Stream) => sbwt_peer::stream(&job),
             _ => bail!("only genedex locates, and only sbwt streams"),
         },
+        Command::Scan(options) => scan::run(&options),
         Command::Limit(options) => {
             limit::run(&options);
             Ok(())

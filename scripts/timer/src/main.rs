@@ -1,21 +1,65 @@
-//! Times forward-strand counts in memory, on one thread, as `peers query` does for the peers.
+//! Times searches in memory, on one thread, as `peers query` does for the peers.
 
 #[path = "../../peers/src/timing.rs"]
 mod timing;
 
-use clap::Parser;
-use wdet_index::{Index, Strand};
+use clap::{Parser, ValueEnum};
+use wdet_index::{Grouping, Index, Result, Strand};
+
+/// Patterns in one call that returns a list for each, so that the lists stay in the cache.
+const CHUNK: usize = 1024;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Operation {
+    /// The count of each pattern
+    Count,
+    /// Every position of each pattern
+    Locate,
+    /// The count of each pattern in each genome
+    By,
+    /// The count of every k-mer of each read, and from those how many are present
+    Stream,
+}
 
 #[derive(Parser)]
 #[command(about)]
 struct Options {
+    #[arg(long, value_enum, default_value_t = Operation::Count)]
+    operation: Operation,
+    /// Search both strands, not only the forward one
+    #[arg(long)]
+    both: bool,
     #[command(flatten)]
     job: timing::Job,
 }
 
+/// Sums up each pattern's list.
+fn totals<T>(
+    patterns: &[&[u8]],
+    search: impl Fn(&[&[u8]]) -> Result<Vec<Vec<T>>>,
+    worth: impl Fn(&T) -> u64,
+) -> Result<Vec<u64>> {
+    let mut totals = Vec::with_capacity(patterns.len());
+    for chunk in patterns.chunks(CHUNK) {
+        totals.extend(search(chunk)?.iter().map(|list| list.iter().map(&worth).sum::<u64>()));
+    }
+    Ok(totals)
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let Options { job } = Options::parse();
+    let Options { operation, both, job } = Options::parse();
     let index = Index::open(&job.index)?;
-    job.time(|patterns| index.count_many(patterns, Strand::Forward).expect("counting failed"))?;
+    let (k, strand) = (index.stats().k as usize, if both { Strand::Both } else { Strand::Forward });
+    let search = |all: &[&[u8]]| match operation {
+        Operation::Count => index.count_many(all, strand),
+        Operation::Locate => totals(all, |some| index.locate(some, strand), |_| 1),
+        Operation::By => {
+            totals(all, |some| index.count_by(some, strand, Grouping::Genome), |&(_, count)| count)
+        }
+        Operation::Stream => {
+            totals(all, |some| index.kmer_counts(some, k, strand), |&count| count.min(1))
+        }
+    };
+    job.time(|patterns| search(patterns).expect("the search failed"))?;
     Ok(())
 }

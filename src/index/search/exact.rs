@@ -1,5 +1,7 @@
 //! What the batched search needs: a part that is ready, and packed patterns.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use crate::Result;
 use crate::index::dna::{Arena, Dfa, PrefixTable, Query};
 use crate::index::file::Section;
@@ -53,8 +55,7 @@ pub(super) struct DnaPart<'a> {
     pub(super) table: PrefixTable<'a>,
     pub(super) graph: Option<Graph<'a>>,
     pub(super) part: Part<'a>,
-    /// The searches to go until copying the part to huge pages has paid for itself.
-    until_hot: Option<usize>,
+    is_hot: bool,
 }
 
 impl<'a> DnaPart<'a> {
@@ -67,17 +68,17 @@ impl<'a> DnaPart<'a> {
         let graph = (part.facts().kind == Kind::Graph)
             .then(|| part.required(Section::Graph, Graph::decode));
         let (dfa, table) = (part.dfa()?, part.table()?);
-        let until_hot = Some(dfa.matrix.states() as usize / STATES_PER_SEARCH);
-        Ok(Self { dfa, table, graph: graph.transpose()?, part, until_hot })
+        Ok(Self { dfa, table, graph: graph.transpose()?, part, is_hot: false })
     }
 
-    /// To be told of searches before they are made.
+    /// To be told of searches before they are made. Once there have been enough to pay for it,
+    /// the part is copied to huge pages.
     pub(super) fn expect(&mut self, searches: usize) -> Result<()> {
-        if let Some(left) = self.until_hot {
-            self.until_hot = left.checked_sub(searches);
-            if self.until_hot.is_none() {
+        if !self.is_hot {
+            let all = self.part.entry.searches.fetch_add(searches, Relaxed) + searches;
+            if all > self.dfa.matrix.states() as usize / STATES_PER_SEARCH {
                 self.part.heat()?;
-                self.dfa = self.part.dfa()?;
+                (self.dfa, self.is_hot) = (self.part.dfa()?, true);
             }
         }
         Ok(())

@@ -1,0 +1,69 @@
+#!/usr/bin/env bash
+# Compares locate, kmers and the spectrum with seqkit, bedtools, Jellyfish and KMC.
+# Usage: scripts/cross-check.sh BINARY FASTA...   (plain FASTA in upper case, with distinct names)
+set -euo pipefail
+export LC_ALL=C
+
+if (($# < 2)); then
+    echo "usage: $0 BINARY FASTA..." >&2
+    exit 2
+fi
+binary=$(realpath "$1")
+shift
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+# seqkit lets a text's N or other code be a mismatch, and no match of ours covers one.
+awk '/^>/ { print $1; next } { gsub(/[^ACGT]/, "N"); print }' "$@" > "$work/genomes.fa"
+cd "$work"
+
+same() {
+    if [[ ! -s ours ]] || ! cmp -s ours theirs; then
+        diff ours theirs | head >&2 || true
+        echo "$1: DIFFERENT" >&2
+        exit 1
+    fi
+    echo "$1: the same in $(wc -l < ours) rows"
+}
+
+# Prints $2 stretches of $1 bases with no N, evenly spaced, as FASTA.
+draw() {
+    local step=$(($(wc -c < genomes.fa) * 9 / 10 / $2))
+    seqkit sliding -W "$1" -s "$step" genomes.fa | seqkit seq -s -w 0 |
+        awk -v most="$2" '!/N/ && ++n <= most { print ">p" n; print }'
+}
+
+# Compares the hits of the patterns in $1, with options that both programs share.
+locate() {
+    "$binary" locate "$@" -i genomes.wdx | cut -f 1-4,6 | sort > ours
+    seqkit locate -f "$@" genomes.fa |
+        awk -F '\t' -v OFS='\t' 'NR > 1 && $7 !~ /N/ { print $1, $5 - 1, $6, $2, $4 }' | sort -u > theirs
+    same "locate ${*:2} and seqkit"
+}
+
+"$binary" build genomes.fa 2> build.log || { cat build.log >&2; exit 1; }
+draw 20 200 > primers.fa
+sed '/^>/!{ s/A/R/; s/C/Y/; s/G/N/2; s/T/W/3; }' primers.fa > degenerate.fa
+locate primers.fa
+locate degenerate.fa -d
+locate primers.fa -m 2
+
+"$binary" locate primers.fa -i genomes.wdx > hits.bed
+bedtools getfasta -s -tab -nameOnly -fi genomes.fa -bed hits.bed 2> /dev/null |
+    sed 's/([+-])//' | sort -u > theirs
+seqkit fx2tab primers.fa | cut -f 1,2 | sort > ours
+same "the primers and bedtools getfasta"
+
+draw 150 2000 | sed '/^>/!s/A/C/20' > reads.fa
+jellyfish count -C -m 31 -s "$(wc -c < genomes.fa)" -t 2 -o genomes.jf genomes.fa
+jellyfish query -s reads.fa genomes.jf | cut -d ' ' -f 2 > theirs
+"$binary" kmers reads.fa -i genomes.wdx | cut -f 2 | tr , '\n' > ours
+same "kmers and Jellyfish"
+
+for k in 15 21 31; do
+    kmc "-k$k" -b -ci1 -cs100000 -fm -t2 -hp genomes.fa counted . > kmc.log
+    kmc_tools -hp transform counted histogram histogram -cx100000 > /dev/null
+    awk '$2 > 0 { print; all += $2 } END { print all }' histogram > theirs
+    "$binary" stats --spectrum -k "$k" -i genomes.wdx > spectrum
+    { sed '1,/^count/d' spectrum && sed '/^$/q' spectrum | awk -v k="$k" '$1 == k { print $2 }'; } > ours
+    same "the spectrum at k = $k and KMC"
+done

@@ -1,0 +1,41 @@
+//! Counts without an index, to check one that is too large for any peer.
+
+use std::path::PathBuf;
+
+use aho_corasick::{AhoCorasick, AhoCorasickKind};
+use anyhow::Result;
+use needletail::Sequence;
+use rayon::prelude::*;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// One pattern a line, in upper case
+    patterns: PathBuf,
+    #[arg(required = true)]
+    fasta: Vec<PathBuf>,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let text = std::fs::read_to_string(&options.patterns)?;
+    let readings = text.lines().flat_map(|own| [own.into(), own.as_bytes().reverse_complement()]);
+    let readings: Vec<Vec<u8>> = readings.collect();
+    // The automaton would stop at every other base for these.
+    let (single, longer): (Vec<_>, Vec<_>) =
+        (0..readings.len()).partition(|&at| readings[at].len() == 1);
+    let finder = AhoCorasick::builder()
+        .kind(Some(AhoCorasickKind::DFA))
+        .build(longer.iter().map(|&at| &readings[at]))?;
+    let of_record = |record: &Vec<u8>| {
+        let mut counts = vec![0; readings.len() / 2];
+        finder.find_overlapping_iter(record).for_each(|hit| counts[longer[hit.pattern()] / 2] += 1);
+        for &at in &single {
+            counts[at / 2] += record.iter().filter(|&&base| base == readings[at][0]).count();
+        }
+        counts
+    };
+    let counts: Vec<_> = crate::fasta::read(&options.fasta)?.par_iter().map(of_record).collect();
+    for (at, pattern) in text.lines().enumerate() {
+        println!("{pattern}\t{}", counts.iter().map(|own| own[at]).sum::<usize>());
+    }
+    Ok(())
+}
