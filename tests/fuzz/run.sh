@@ -10,12 +10,9 @@ shift
 
 for target in "$@"; do
     mkdir -p "corpus/$target"
-    if [[ $target == index ]]; then
-        cp ../released/*/*.wdx corpus/index
-        options=(-max_len=32768)
-    else
-        options=("seeds/$target" -dict=tokens.dict -max_len=2048)
-    fi
+    options=(-dict=tokens.dict -max_len=2048)
+    if [[ $target == index ]]; then options=(-max_len=6000 -entropic_scale_per_exec_time=1); fi
     cargo fuzz run --fuzz-dir . --sanitizer "${SANITIZER:-none}" --codegen-units 16 "$target" \
-        "corpus/$target" -- "${options[@]}" -max_total_time="$seconds" -timeout=10 -rss_limit_mb=2560
+        "corpus/$target" "seeds/$target" -- "${options[@]}" -max_total_time="$seconds" \
+        -timeout=10 -rss_limit_mb=2560
 done
