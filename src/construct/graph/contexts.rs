@@ -89,6 +89,8 @@ struct Growth {
     children: Vec<Context>,
     origins: Vec<u32>,
     tasks: Vec<Task>,
+    /// A bound on the pairs that are still to be added to the tasks.
+    pairs_to_come: usize,
 }
 
 impl Trie {
@@ -206,6 +208,8 @@ fn extend(nodes: &Nodes, task: &Task) -> Growth {
     let (mut growth, mut branches) = (Growth::default(), <[Vec<Pair>; BRANCHES]>::default());
     growth.parents.reserve(task.open.len());
     growth.children.reserve(3 * task.open.len());
+    let growing = task.open.iter().filter(|open| !open.stopped);
+    growth.pairs_to_come = growing.map(|open| open.growth as usize).sum();
     for open in &task.open {
         if open.stopped {
             let leaf = growth.leaf(nodes, task.pairs_of(open));
@@ -304,12 +308,14 @@ impl Growth {
     #[inline(always)]
     fn add_open(&mut self, pairs: impl Iterator<Item = Pair>, origins: u32, growth: u64) {
         if self.tasks.last().is_none_or(|task| task.pairs.len() >= TASK_PAIRS) {
-            self.tasks.push(Task { pairs: Vec::with_capacity(TASK_PAIRS + 256), open: Vec::new() });
+            let pairs = Vec::with_capacity(self.pairs_to_come.min(TASK_PAIRS + TASK_PAIRS / 8));
+            self.tasks.push(Task { pairs, open: Vec::new() });
         }
         if let Some(task) = self.tasks.last_mut() {
             let start = task.pairs.len() as u32;
             task.pairs.extend(pairs);
             let (context, pairs) = (self.children.len() as u32, start..task.pairs.len() as u32);
+            self.pairs_to_come = self.pairs_to_come.saturating_sub(pairs.len());
             task.open.push(Open { context, pairs, origins, growth, stopped: false });
         }
         self.children.push(Context { origins, ..Context::default() });
