@@ -82,6 +82,20 @@ fn columns_of_all_four_bases_are_counted_within_the_budget() {
     assert!(index.stats().contexts_cut_short > 0);
 }
 
+/// More steps than the check remembers. Only the second of the three cycles has the last base.
+#[test]
+fn a_walk_through_a_million_segments_is_checked() {
+    let mut gfa = String::from("S\tend\tG\nL\tC1\t+\tend\t+\t*\n");
+    for (cycle, (from, to)) in (0..3).flat_map(|at| [(at, ('A', 'C')), (at, ('C', 'A'))]) {
+        gfa += &format!("S\t{from}{cycle}\t{from}\nL\t{from}{cycle}\t+\t{to}{cycle}\t+\t*\n");
+    }
+    let index = Builder::new().build_in_memory(gfa).unwrap();
+    let patterns = ["A", "G", "T"].map(|last| "AC".repeat(550_000) + last);
+    assert_eq!(index.count_many(&patterns, Strand::Both).unwrap(), [3, 1, 0]);
+    let hits = index.locate(&patterns, Strand::Both).unwrap();
+    assert_eq!(hits.iter().map(Vec::len).collect::<Vec<_>>(), [3, 1, 0]);
+}
+
 #[test]
 fn walks_include_recombinants_and_paths_do_not() {
     let gfa = "S a AC|S b GG|S m TTT|S c CA|S d GA|L a + m + *|L b + m + *|L m + c + *|L m + d + *|P p a+,m+,c+|W s 1 x 0 7 >b>m>d";
