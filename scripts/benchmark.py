@@ -43,8 +43,8 @@ def parse_arguments() -> argparse.Namespace:
         "--graphs", type=Path, metavar="DIR", help="GFA files, plain or .gz, for the graphs section"
     )
     for option, count, text in [
-        ("--repeats", 3, "timed passes of each query"),
-        ("--build-repeats", 1, "timed runs of each build"),
+        ("--repeats", 5, "turns at each query"),
+        ("--build-repeats", 3, "runs of each build but KMC's and Jellyfish's"),
         ("--patterns", 1_000_000, "patterns in each query"),
     ]:
         add(option, type=positive, default=count, metavar="N", help=f"{text} ({count:,})")

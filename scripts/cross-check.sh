@@ -37,12 +37,14 @@ locate() {
     "$binary" locate "$@" -i genomes.wdx | cut -f 1-4,6 | sort > ours
     seqkit locate -f "$@" genomes.fa |
         awk -F '\t' -v OFS='\t' 'NR > 1 && $7 !~ /N/ { print $1, $5 - 1, $6, $2, $4 }' | sort -u > theirs
-    same "locate ${*:2} and seqkit"
+    same "locate $* and seqkit"
 }
 
 "$binary" build genomes.fa 2> build.log || { cat build.log >&2; exit 1; }
 draw 20 200 > primers.fa
-sed '/^>/!{ s/A/R/; s/C/Y/; s/G/N/2; s/T/W/3; }' primers.fa > degenerate.fa
+# seqkit takes seconds for each pattern unless it can first look for a few plain bases.
+sed -E '/^>/!{ s/^(.{6}[^A]*)A/\1R/; s/^(.{6}[^C]*)C/\1Y/; s/^(.{9})./\1N/; s/T([^T]*)$/W\1/; }' \
+    primers.fa > degenerate.fa
 locate primers.fa
 locate degenerate.fa -d
 locate primers.fa -m 2

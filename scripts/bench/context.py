@@ -1,10 +1,12 @@
 """What a section works with: the options, and the indexes and patterns of this run."""
 
+import statistics
 import tempfile
 import zlib
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from . import tools
 from .commands import Command, json_lines, log, run
@@ -13,6 +15,10 @@ from .programs import Programs
 from .tools import Index
 
 Kind = Literal["present", "absent", "reads"]
+Way = TypeVar("Way")
+
+# A turn takes the median of this many passes, each over other patterns. The first warms up.
+PASSES = 3
 
 
 @dataclass
@@ -52,7 +58,7 @@ class Context:
         return path
 
     def search(
-        self, tool: str, dataset: Dataset, files: list[Path], repeats: int, *options: str | int
+        self, tool: str, dataset: Dataset, files: list[Path], *options: str | int
     ) -> list[dict[str, Any]]:
         """Search in memory with the timer or `peers query`, which take the same options.
 
@@ -60,12 +66,33 @@ class Context:
         """
         index = self.index(tool, dataset)
         if tool not in tools.CRATES:
-            return self.time(index, files, repeats, *options)
-        program: Command = [self.programs.peers, "query", tool]
-        return json_lines([*program, index.path, *files, "--repeats", repeats, *options])
+            return self.search_in(index, files, *options)
+        return json_lines([self.programs.peers, "query", tool, index.path, *files, *options])
 
-    def time(
-        self, index: Index, files: list[Path], repeats: int, *options: str | int
+    def search_in(
+        self, index: Index, files: list[Path], *options: str | int
     ) -> list[dict[str, Any]]:
         """As `search`, in any index of ours."""
-        return json_lines([self.programs.timer, index.path, *files, "--repeats", repeats, *options])
+        return json_lines([self.programs.timer, index.path, *files, *options])
+
+    def in_turns(
+        self, ways: Iterable[Way], timed: Callable[[Way], list[float]]
+    ) -> dict[Way, list[float]]:
+        """The medians of each way's times. Taking turns spreads a slow spell over all of them."""
+        turns: dict[Way, list[list[float]]] = {way: [] for way in ways}
+        for _ in range(self.repeats):
+            for way, own in turns.items():
+                own.append(timed(way))
+        return {
+            way: [statistics.median(times) for times in zip(*own, strict=True)]
+            for way, own in turns.items()
+        }
+
+
+def one_turn(share: int = 1) -> list[str | int]:
+    """The options of a search that times one pattern in `share`."""
+    return ["--passes", PASSES, "--slices", PASSES * share]
+
+
+def nanoseconds(answers: list[dict[str, Any]]) -> list[float]:
+    return [answer["ns"] for answer in answers]

@@ -69,7 +69,7 @@ def build(
         command = [*command, *dataset.files]
 
     output = folder / "stdout"
-    cost = programs.measure(command, repeats, into=output)
+    cost = programs.measure(command, 1 if tool in KMER_COUNTERS else repeats, into=output)
     if tool in CRATES:
         cost |= json.loads(output.read_text())
     else:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .. import gfa, tools
 from ..commands import BenchmarkError, log
-from ..context import Context
+from ..context import Context, nanoseconds, one_turn
 from ..datasets import Dataset
 from ..markdown import number, table
 from ..results import Row
@@ -32,17 +32,20 @@ def measure_graph(context: Context, path: Path) -> Iterator[Row]:
     if any(cells[0] in ("P", "W") for cells in gfa.lines(path)):
         indexes["paths"] = context.build(OURS, dataset, "--paths")
     bases = tools.stats(context.programs, indexes["walks"])["bases"]
-    walks, count = gfa.Walks(path), max(min(context.pattern_count // 5, bases // 10), 100)
+    walks, count = gfa.Walks(path), min(context.pattern_count // 5, bases // 10 + 1)
     files = {n: made(context, f"{n}-mers", walks.draw(n, count)) for n in LENGTHS}
     files = {length: file for length, file in files.items() if file.stat().st_size}
+
+    def search(case: str, *options: str | int) -> list[dict[str, float]]:
+        return context.search_in(indexes[case], list(files.values()), "--both", *options)
+
+    if any(answer["found"] != answer["patterns"] for answer in search("walks")):
+        raise BenchmarkError(f"{dataset.name}: a walk was not found")
+    times = context.in_turns(indexes, lambda case: nanoseconds(search(case, *one_turn())))
     for case, index in indexes.items():
         stats = tools.stats(context.programs, index)
         values = {key: stats[key] for key in ("bases", "nfa_states", "dfa_states")}
-        answers = context.time(index, list(files.values()), context.repeats, "--both")
-        for length, answer in zip(files, answers, strict=True):
-            if case == "walks" and answer["found"] != answer["patterns"]:
-                raise BenchmarkError(f"{dataset.name}: a walk of {length} bases was not found")
-            values[f"ns {length}"] = answer["ns"]
+        values |= {f"ns {length}": ns for length, ns in zip(files, times[case], strict=True)}
         yield Row(dataset.name, OURS, case, index.cost | values)
 
 

@@ -5,10 +5,17 @@ from typing import NamedTuple
 
 from .. import agreement
 from ..commands import log
-from ..context import Context, Kind
+from ..context import Context, Kind, one_turn
+from ..datasets import Dataset
 from ..markdown import number, pivot
 from ..results import Row
 from ..tools import COUNT_ONLY, OURS, K
+
+
+class Way(NamedTuple):
+    title: str
+    tool: str
+    operation: str
 
 
 class Task(NamedTuple):
@@ -16,47 +23,46 @@ class Task(NamedTuple):
     length: int
     share: int
     """It takes one pattern in this many."""
-    ways: list[tuple[str, str, str]]
-    """A title, a tool and its operation; the first is what the others are compared with."""
+    ways: list[Way]
+    """The first is what the others are compared with."""
 
 
+LOCATING = [
+    Way("locate, genedex", "genedex", "locate"),
+    Way("locate", OURS, "locate"),
+    Way("query --by genome", OURS, "by"),
+]
+STREAMING = [Way("streaming lookup, sbwt", "sbwt", "stream"), Way("kmers", OURS, "stream")]
+COUNTING = [Way("query, --count-only", COUNT_ONLY, "count"), Way("query", OURS, "count")]
 TASKS = [
-    Task(
-        "present",
-        K,
-        50,
-        [
-            ("locate, genedex", "genedex", "locate"),
-            ("locate", OURS, "locate"),
-            ("query --by genome", OURS, "by"),
-        ],
-    ),
-    Task(
-        "reads", 150, 10, [("streaming lookup, sbwt", "sbwt", "stream"), ("kmers", OURS, "stream")]
-    ),
-    Task("present", K, 1, [("query, --count-only", COUNT_ONLY, "count"), ("query", OURS, "count")]),
+    Task("present", K, 50, LOCATING),
+    Task("reads", 150, 10, STREAMING),
+    Task("present", K, 1, COUNTING),
 ]
 
 
+def measure_task(context: Context, dataset: Dataset, task: Task) -> Iterator[Row]:
+    count = max(context.pattern_count // task.share, 1)
+    file = context.patterns(dataset, task.kind, task.length, count)
+    ways = [way for way in task.ways if way.tool in (*context.tools, COUNT_ONLY)]
+
+    def search(way: Way, *options: str | int) -> dict[str, float]:
+        return context.search(way.tool, dataset, [file], "--operation", way.operation, *options)[0]
+
+    first = search(ways[0])
+    for way in ways[1:]:
+        agreement.require_same(f"{dataset.name}, {way.title}", search(way), first)
+    times = context.in_turns(ways, lambda way: [search(way, *one_turn())["ns"]])
+    for way, [ns] in times.items():
+        yield Row(dataset.name, way.tool, way.title, {"ns": ns, "speedup": times[ways[0]][0] / ns})
+
+
 def measure(context: Context) -> Iterator[Row]:
-    if OURS not in context.tools:
-        return
-    for dataset in context.datasets:
-        log(f"{dataset.name}: locating and streaming")
-        for kind, length, share, ways in TASKS:
-            file = context.patterns(dataset, kind, length, max(context.pattern_count // share, 1))
-            answers = {
-                (title, tool): context.search(
-                    tool, dataset, [file], context.repeats, "--operation", operation
-                )[0]
-                for title, tool, operation in ways
-                if tool in (*context.tools, COUNT_ONLY)
-            }
-            first = next(iter(answers.values()))
-            for (title, tool), answer in answers.items():
-                agreement.require_same(f"{dataset.name}, {title}", answer, first)
-                values = {"ns": answer["ns"], "speedup": first["ns"] / answer["ns"]}
-                yield Row(dataset.name, tool, title, values)
+    if OURS in context.tools:
+        for dataset in context.datasets:
+            log(f"{dataset.name}: locating and streaming")
+            for task in TASKS:
+                yield from measure_task(context, dataset, task)
 
 
 def cell(row: Row) -> str:

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..commands import BenchmarkError, Command, log, run
-from ..context import Context
+from ..context import Context, one_turn
 from ..datasets import Dataset
 from ..markdown import number, table
 from ..results import Row
 from ..tools import OURS, K
 
 PATTERN_FACTOR = 5
-LATENCY_REPEATS = 21
 
 # Each line of the table: a time, or the ratio of two.
 LINES = [
@@ -36,10 +35,7 @@ def measure_set(context: Context, dataset: Dataset) -> dict[str, float]:
         options: Command = ["-i", index, "-t", threads, "--strand", strand]
         return [context.programs.product, "query", patterns, *options]
 
-    def seconds(command: Command, repeats: int = context.repeats) -> float:
-        return context.programs.measure(command, repeats)["seconds"]
-
-    [search] = context.search(OURS, dataset, [many], context.repeats)
+    [search] = context.search(OURS, dataset, [many])
     output = context.scratch / "counts.tsv"
     run(query(many, "forward", 2), into=output)
     with output.open("rb") as lines:
@@ -47,14 +43,20 @@ def measure_set(context: Context, dataset: Dataset) -> dict[str, float]:
     if total != search["total"]:
         raise BenchmarkError(f"{dataset.name}: query counts {total}, the library {search['total']}")
 
-    return {
-        "patterns": count,
-        "search": search["ns"] * count / 1e9,
-        "forward": seconds(query(many, "forward", 1)),
-        "both": seconds(query(many, "both", 1)),
-        "two_threads": seconds(query(many, "forward", 2)),
-        "single": seconds(query(single, "both", 1), LATENCY_REPEATS),
+    commands = {
+        "forward": query(many, "forward", 1),
+        "both": query(many, "both", 1),
+        "two_threads": query(many, "forward", 2),
+        "single": query(single, "both", 1),
     }
+
+    def timed(way: str) -> list[float]:
+        if way in commands:
+            return [context.programs.measure(commands[way])["seconds"]]
+        return [context.search(OURS, dataset, [many], *one_turn())[0]["ns"] * count / 1e9]
+
+    times = context.in_turns(["search", *commands], timed)
+    return {"patterns": count} | {way: seconds for way, [seconds] in times.items()}
 
 
 def measure(context: Context) -> Iterator[Row]:

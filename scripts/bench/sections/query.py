@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .. import agreement, kmer_counters
 from ..commands import Command, json_lines, log
-from ..context import Context, Kind
+from ..context import Context, Kind, nanoseconds, one_turn
 from ..datasets import Dataset
 from ..markdown import number, pivot
 from ..results import Row
@@ -15,8 +15,8 @@ LENGTHS = [12, K, 150, 1000]
 KINDS: list[Kind] = ["present", "absent"]
 CASES = {f"{length} {kind}": (length, kind) for kind in KINDS for length in LENGTHS}
 
-# Each timed pass of a slow tool takes the next of this many slices of the patterns.
-SLICES = {"genedex": 10, "sbwt": 4}
+# A slow tool is timed on one pattern in this many.
+SHARES = {"genedex": 10, "sbwt": 4}
 
 
 def cases_of(tool: str) -> list[str]:
@@ -36,7 +36,7 @@ def answer(context: Context, tool: str, dataset: Dataset) -> dict[str, dict[str,
     if tool in KMER_COUNTERS:
         totals = [kmer_counters.search(context, tool, dataset, file) for file in files]
     else:
-        totals = context.search(tool, dataset, files, 1)
+        totals = context.search(tool, dataset, files)
     return dict(zip(cases_of(tool), totals, strict=True))
 
 
@@ -51,17 +51,17 @@ def measure_set(context: Context, dataset: Dataset) -> Iterator[Row]:
         for case in CASES
     }
 
-    for tool, cases in answers.items():
-        log(f"{dataset.name}: timing {tool}")
+    def timed(tool: str) -> list[float]:
         if tool in KMER_COUNTERS:
-            timed = list(cases.values())
-        else:
-            files = [draw(context, dataset, case) for case in cases]
-            slices = SLICES.get(tool, 1)
-            timed = context.search(tool, dataset, files, context.repeats, "--slices", slices)
-        for (case, totals), timing in zip(cases.items(), timed, strict=True):
+            return nanoseconds(list(answers[tool].values()))
+        files = [draw(context, dataset, case) for case in answers[tool]]
+        return nanoseconds(context.search(tool, dataset, files, *one_turn(SHARES.get(tool, 1))))
+
+    log(f"{dataset.name}: timing")
+    for tool, times in context.in_turns(answers, timed).items():
+        for (case, totals), ns in zip(answers[tool].items(), times, strict=True):
             values = {key: totals[key] for key in ("patterns", "found", "total")}
-            values |= {"ns": timing["ns"], "checked": tool in compared[case]}
+            values |= {"ns": ns, "checked": tool in compared[case]}
             yield Row(dataset.name, tool, case, values)
 
 
@@ -86,7 +86,7 @@ def cell(row: Row) -> str:
 def report(rows: list[Row]) -> Iterator[str]:
     yield (
         "Nanoseconds for each pattern, by its length: forward strand, one thread, in memory, the"
-        " median pass. Present patterns are drawn from the text. Absent ones are random, so many of"
+        " median turn. Present patterns are drawn from the text. Absent ones are random, so many of"
         " the 12-mers do occur. The quadrank, genedex and sbwt crates are compiled for this CPU and"
         " given huge pages; wdet-index is a default release build."
     )

@@ -14,8 +14,8 @@ pub struct Job {
     #[arg(required = true)]
     patterns: Vec<PathBuf>,
     /// Timed passes, of which the median is printed
-    #[arg(long, default_value = "3")]
-    repeats: NonZeroUsize,
+    #[arg(long, default_value = "1")]
+    passes: NonZeroUsize,
     /// Cut each file into this many slices, and give each pass only the next one
     #[arg(long, default_value = "1")]
     slices: NonZeroUsize,
@@ -35,7 +35,7 @@ impl Job {
             let slices = patterns.chunks(patterns.len().div_ceil(self.slices.get()));
             let mut first_counts = None;
             let mut times = Vec::new();
-            for slice in slices.cycle().take(self.repeats.get()) {
+            for slice in slices.cycle().take(self.passes.get()) {
                 let start = Instant::now();
                 let counts = black_box(search(slice));
                 times.push(start.elapsed().as_nanos() as f64 / slice.len() as f64);
