@@ -99,9 +99,9 @@ impl FourLabelNfa {
             *next = std::array::from_fn(|label| next[label].min(later[label]));
         }
         let mut first_head = 1;
-        for label in 0..4 {
+        for (label, count) in opened.into_iter().enumerate() {
             nfa.blocks.iter_mut().for_each(|block| block.next_head[label] += first_head);
-            first_head += opened[label];
+            first_head += count;
         }
         assert_eq!(first_head, states, "every state but the start must be opened once");
         nfa.edges += u64::from(states - 1);
