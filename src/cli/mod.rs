@@ -1,5 +1,7 @@
 //! The command line: one file for each subcommand.
 
+#![allow(rustdoc::invalid_html_tags, reason = "these comments are the help, where <TAB> is text")]
+
 mod automaton;
 mod build;
 mod export;

@@ -104,6 +104,19 @@ fn places_in_long_sequences_agree_with_a_scan() {
     }
 }
 
+/// The rows of a pattern part at each variant and meet again after it, in step or out of step.
+#[test]
+fn places_in_many_strains_agree_with_a_scan() {
+    for (seed, k) in [7, 15, 31].into_iter().enumerate() {
+        let rng = &mut Rng::with_seed(seed as u64);
+        let records = random::strains(rng, 150, 1_500);
+        let patterns = random::reads(rng, &records, 60, 20);
+        let index = index_of(&records, k);
+        let hits = check_sequences(&index, &records, &patterns, Strand::Both, Slack::default());
+        assert!(hits > 1_000, "{hits}");
+    }
+}
+
 #[test]
 fn starts_in_graphs_agree_with_a_direct_walk() {
     let mut hits = 0;

@@ -72,6 +72,17 @@ fn profiles_of_long_sequences_agree_with_tables_of_substrings() {
     }
 }
 
+/// Counts change where strains join a read's path, although the read itself does not branch.
+#[test]
+fn profiles_of_many_strains_agree_with_tables_of_substrings() {
+    for (seed, k) in [7, 15, 31].into_iter().enumerate() {
+        let rng = &mut Rng::with_seed(seed as u64);
+        let records = random::strains(rng, 12, 4_000);
+        let reads = random::reads(rng, &records, 200, 150);
+        check_reads(&index_of(&records, k), &records, &reads, rng);
+    }
+}
+
 #[test]
 fn each_query_has_one_row() {
     let long = "GATTACA".repeat(20_000);

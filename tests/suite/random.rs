@@ -43,6 +43,21 @@ pub fn records(rng: &mut Rng, count: usize, size: usize) -> Vec<Vec<u8>> {
     records
 }
 
+/// A family tree of records, each an earlier one with a SNP or an indel about every 100 bases.
+pub fn strains(rng: &mut Rng, count: usize, size: usize) -> Vec<Vec<u8>> {
+    let mut records = vec![bases(rng, size)];
+    while records.len() < count {
+        let mut record = records[rng.usize(..records.len())].clone();
+        for _ in 0..size / 100 {
+            let (at, (removed, added)) =
+                (rng.usize(..record.len()), [(1, 1), (1, 1), (1, 0), (0, 1)][rng.usize(..4)]);
+            record.splice(at..at + removed, bases(rng, added));
+        }
+        records.push(record);
+    }
+    records
+}
+
 pub fn fasta(records: &[Vec<u8>]) -> String {
     let record = |(at, letters): (usize, &Vec<u8>)| format!(">r{at}\n{}\n", letters.escape_ascii());
     records.iter().enumerate().map(record).collect()

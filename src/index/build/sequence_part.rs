@@ -14,7 +14,7 @@ use crate::index::file::{Section, Writer};
 use crate::succinct::serial::Encoder;
 
 /// The whole of a part is kept to this many hundredths of what counting needs, if it can be.
-const FULL_SIZE_PERCENT: u64 = 245;
+const FULL_SIZE_PERCENT: u64 = 249;
 
 /// What a part is an index of.
 pub(super) struct Contents {

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::junctions::Junctions;
-use super::matrix::Matrix;
+use super::matrix::{LINE_STATES, Matrix};
 use crate::construct::sequences::END;
+use crate::succinct::bits::ones;
 use crate::succinct::coded::Coded;
 
 /// Where a pattern leads.
@@ -164,18 +165,52 @@ impl Dfa<'_> {
         self.matrix.rank(state, self.matrix.plain_label(state))
     }
 
-    /// Whether a state has one edge, the first into its head, and all its rows take it.
+    /// Whether a k-mer's rows are surely all the rows of its only head. Any other edge into that
+    /// head is a shared one, from one of the three states that may end in the same k - 1 bases.
     #[inline(always)]
-    pub(crate) fn is_plain(&self, state: u32) -> bool {
-        self.matrix.mark(state).is_none()
+    pub(crate) fn keeps_weight(&self, state: u32) -> bool {
+        self.matrix.is_unmarked(state, 4)
     }
 
-    /// How many pieces end in a state's rows before `rows`, given that some end among those.
+    /// Starts to load the records of some states, one load of the chain at a time.
     #[inline(always)]
-    pub(crate) fn ends_before(&self, state: u32, rows: Range<u32>) -> u32 {
-        match self.matrix.mark(state).map(|mark| self.junctions.record(mark)) {
-            Some(record) => self.junctions.follow(record, END, rows).start,
-            None => rows.start,
+    pub(crate) fn prefetch_junctions(&self, states: impl Iterator<Item = u32> + Clone) {
+        let line = |state: u32| (state / LINE_STATES) as usize;
+        for state in states.clone() {
+            self.junctions.prefetch_directory(line(state));
+            self.matrix.prefetch_marks(state);
         }
+        states.for_each(|state| self.junctions.prefetch_records(line(state)));
+    }
+
+    /// Calls `visit` with each state that some of a state's `rows` go on to, and their rows there.
+    /// Returns the places of the others among the rows that end, or `None` on a damaged index.
+    #[inline(always)]
+    pub(crate) fn split_threads(
+        &self,
+        state: u32,
+        rows: Range<u32>,
+        mut visit: impl FnMut(u32, Range<u32>),
+    ) -> Option<Range<u32>> {
+        let Some(mark) = self.matrix.mark(state) else {
+            visit(self.only_head(state), rows);
+            return Some(0..0);
+        };
+        let (record, mut left) = (self.junctions.record(mark), rows.len() as u32);
+        // No first edge has a label below the state's own two bits.
+        let firsts = if record.branches() { 15 << self.matrix.plain_label(state) } else { 0 };
+        for base in ones((firsts & 15 | record.sharing()).into()) {
+            let next = self.junctions.follow(record, base as u8, rows.clone());
+            if !next.is_empty() {
+                left = left.checked_sub(next.len() as u32)?;
+                let head = self.matrix.rank(state, base as u8);
+                visit(head.wrapping_sub(record.shares(base as u8).into()), next);
+                if left == 0 {
+                    return Some(0..0);
+                }
+            }
+        }
+        let first = self.junctions.follow(record, END, rows).start;
+        Some(first..first.checked_add(left)?)
     }
 }

@@ -62,6 +62,12 @@ pub(super) struct Record<'a> {
 }
 
 impl Record<'_> {
+    /// A bit for each label that it [`shares`](Self::shares).
+    #[inline(always)]
+    pub(super) fn sharing(&self) -> u8 {
+        self.head & 15
+    }
+
     /// Whether its edge with `label` enters a state that an earlier edge enters too.
     #[inline(always)]
     pub(super) fn shares(&self, label: u8) -> bool {
@@ -130,7 +136,7 @@ impl<'a> Junctions<'a> {
     #[inline(always)]
     pub(super) fn follow(&self, record: Record<'a>, next: u8, rows: Range<u32>) -> Range<u32> {
         let (mut rest, mut offset) = (record.rest, 0);
-        let mut sharing = record.head & 15;
+        let mut sharing = record.sharing();
         while sharing != 0 {
             let value = take_varint(&mut rest) as u32;
             if sharing.trailing_zeros() == u32::from(next) {

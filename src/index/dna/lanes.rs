@@ -55,7 +55,7 @@ impl LaneSet {
     }
 
     #[inline(always)]
-    pub(super) fn contains(&self, lane: usize) -> bool {
+    pub(crate) fn contains(&self, lane: usize) -> bool {
         self.0[lane % LANES / 64] >> (lane % 64) & 1 == 1
     }
 
@@ -90,7 +90,7 @@ impl LaneSet {
 }
 
 #[derive(Default)]
-pub(super) struct Lanes {
+pub(crate) struct Lanes {
     /// Each search's range of states, and the range before the last round.
     pub(super) start: Box<Column>,
     pub(super) end: Box<Column>,
@@ -142,6 +142,23 @@ impl Lanes {
             },
         );
         (self.living, self.held) = (living, held);
+    }
+
+    /// Takes the only edge of each of up to [`LANES`] states. Returns their heads, and the lanes
+    /// for which those mean nothing because the state may be marked.
+    #[inline(always)]
+    pub(crate) fn step_plainly(
+        &mut self,
+        cpu: Cpu,
+        matrix: &Matrix<'_>,
+        states: &[u32],
+    ) -> (&Column, LaneSet) {
+        for (lane, &state) in states.iter().enumerate() {
+            self.set(lane, state, state.wrapping_add(1), matrix.plain_label(state).into(), 0);
+        }
+        self.keep_first(states.len());
+        self.step(cpu, matrix, 0, true);
+        (&self.start, self.held)
     }
 
     /// Gives a held lane its true range.

@@ -243,6 +243,15 @@ impl<'a> Matrix<'a> {
         bit(&line.high) << 1 | bit(&line.low)
     }
 
+    /// Whether one line shows, with no branch, that none of a few states from `first` is marked.
+    #[inline(always)]
+    pub(super) fn is_unmarked(&self, first: u32, count: u32) -> bool {
+        let (_, line, offset) = self.place(first);
+        (line.ends != CROWDED)
+            & (offset + count <= LINE_STATES)
+            & (line.marks_before(offset) == line.marks_before(offset + count))
+    }
+
     /// The first mark of `state`, if it is marked.
     #[inline(always)]
     pub(super) fn mark(&self, state: u32) -> Option<Mark> {

@@ -5,9 +5,11 @@
 //! within the first open k-mer. An error then costs two short walks, and a foreign read one for
 //! every 15 or so bases.
 
+use std::ops::Range;
+
 use super::exact::DnaPart;
 use super::profile::{Stretch, Window};
-use crate::index::dna::{LANES, Query, Searcher};
+use crate::index::dna::{Change, LANES, Query, Searcher};
 use crate::succinct::coded::Lookups;
 use crate::succinct::cpu::Cpu;
 
@@ -32,7 +34,8 @@ pub(super) struct KmerSearch {
     searcher: Searcher,
     queries: Vec<Query>,
     open: Vec<Open>,
-    /// The states that walks have reached, and the values that they are for.
+    changes: Vec<Change>,
+    /// The states to weigh, and the values that strings shorter than k are for.
     states: Vec<u32>,
     slots: Vec<u32>,
     lookups: Lookups,
@@ -40,8 +43,16 @@ pub(super) struct KmerSearch {
 
 impl Default for KmerSearch {
     fn default() -> Self {
-        let (queries, open, states, slots, lookups) = Default::default();
-        Self { searcher: Searcher::new(Cpu::best()), queries, open, states, slots, lookups }
+        let (queries, open, changes, states, slots, lookups) = Default::default();
+        Self {
+            searcher: Searcher::new(Cpu::best()),
+            queries,
+            open,
+            changes,
+            states,
+            slots,
+            lookups,
+        }
     }
 }
 
@@ -75,57 +86,64 @@ impl KmerSearch {
         while done < self.open.len() {
             let batch = done..self.open.len().min(done + LANES);
             done = batch.end;
-            self.walk(part, window, batch);
+            let reached = self.walk(part, window, batch.clone(), weighed);
             if weighed {
-                self.weigh(part, &mut window.values);
+                self.weigh(part, &mut window.values, batch, reached);
             } else {
-                self.slots.iter().for_each(|&slot| window.values[slot as usize] = 1);
+                for (open, reached) in self.open[batch].iter().zip(reached) {
+                    window.values[open.slots(length..reached as usize + 1, length)].fill(1);
+                }
             }
         }
     }
 
-    /// Takes one walk for each of some open ranges, and opens what it leaves unsettled.
-    fn walk(&mut self, part: &DnaPart<'_>, window: &Window, batch: std::ops::Range<usize>) {
-        let Self { searcher, queries, open, states, slots, .. } = self;
+    /// Takes one walk for each of some open ranges, and opens what it leaves unsettled. Returns
+    /// the bases that each read.
+    fn walk(
+        &mut self,
+        part: &DnaPart<'_>,
+        window: &Window,
+        batch: Range<usize>,
+        weighed: bool,
+    ) -> [u32; LANES] {
+        let Self { searcher, queries, open, changes, .. } = self;
         let k = part.dfa.k as usize;
-        // A walk's slot at a depth is `origin + depth * direction`.
-        let mut courses = [(0u32, 0u32); LANES];
         queries.clear();
-        for (own, course) in open[batch.clone()].iter().zip(&mut courses) {
-            let start = own.stretch.bases.start + own.from;
-            queries.push(Query { start, len: own.end - own.from + k - 1 });
-            let direction = if own.stretch.reversed { u32::MAX } else { 1 };
-            let first = own.stretch.slot(own.from, k) as u32;
-            *course = (first.wrapping_sub(direction.wrapping_mul(k as u32)), direction);
-        }
-        states.clear();
-        slots.clear();
-        let reached = searcher.trace(
-            &part.dfa,
-            &part.table,
-            &window.arena,
-            queries,
-            #[inline(always)]
-            |query, depth, state| {
-                let (origin, direction) = courses[query % LANES];
-                states.push(state);
-                slots.push(origin.wrapping_add(direction.wrapping_mul(depth as u32)));
-            },
-        );
+        queries.extend(open[batch.clone()].iter().map(|own| Query {
+            start: own.stretch.bases.start + own.from,
+            len: own.end - own.from + k - 1,
+        }));
+        changes.clear();
+        let changes = weighed.then_some(changes);
+        let reached = searcher.trace(&part.dfa, &part.table, &window.arena, queries, changes);
         let telling = k.min(part.dfa.matrix.states().max(1).ilog(4) as usize + MARGIN);
         for (at, &reached) in batch.zip(&reached) {
             open.extend(open[at].leftovers(reached as usize, k, telling).into_iter().flatten());
         }
+        reached
     }
 
-    fn weigh(&mut self, part: &DnaPart<'_>, values: &mut [u64]) {
-        let weights = &part.dfa.weights;
-        for (states, slots) in self.states.chunks(LANES).zip(self.slots.chunks(LANES)) {
+    /// Goes back over the walks, and adds each change's weight up to where the later ones began.
+    fn weigh(
+        &mut self,
+        part: &DnaPart<'_>,
+        values: &mut [u64],
+        batch: Range<usize>,
+        mut last: [u32; LANES],
+    ) {
+        let Self { open, changes, states, lookups, .. } = self;
+        let (weights, open) = (&part.dfa.weights, &open[batch]);
+        changes.retain(|change| change.depth <= last[change.query as usize]);
+        for changes in changes.rchunks(LANES) {
+            states.clear();
+            states.extend(changes.iter().map(|change| change.state));
             states.iter().for_each(|&state| weights.prefetch_directory(state));
-            for (&weight, &slot) in
-                weights.get_many(Cpu::best(), states, &mut self.lookups).iter().zip(slots)
-            {
-                values[slot as usize] += u64::from(weight);
+            let found = weights.get_many(Cpu::best(), states, lookups);
+            for (&weight, change) in found.iter().zip(changes).rev() {
+                let query = change.query as usize;
+                let end = std::mem::replace(&mut last[query], change.depth - 1) as usize + 1;
+                let slots = open[query].slots(change.depth as usize..end, part.dfa.k as usize);
+                values[slots].iter_mut().for_each(|value| *value += u64::from(weight));
             }
         }
     }
@@ -156,6 +174,17 @@ impl KmerSearch {
 }
 
 impl Open {
+    /// The values of the k-mers that end at some depths of its walk.
+    #[inline(always)]
+    fn slots(&self, depths: Range<usize>, k: usize) -> Range<usize> {
+        if depths.is_empty() {
+            return 0..0;
+        }
+        let lowest = if self.stretch.reversed { depths.end - 1 } else { depths.start };
+        let first = self.stretch.slot(self.from + lowest - k, k);
+        first..first + depths.len()
+    }
+
     /// What is still open, before and after, once a walk has read `reached` bases and no more.
     /// A walk of `telling` bases is seldom chance.
     fn leftovers(self, reached: usize, k: usize, telling: usize) -> [Option<Self>; 2] {
