@@ -13,7 +13,7 @@ use libsais::{SuffixArrayConstruction, suffix_array::AlphabetSize};
 use super::rows::Rows;
 use super::states::{Merge, Visit};
 use crate::succinct::bits::RankedBits;
-use crate::succinct::cpu::prefetch;
+use crate::succinct::cpu::{huge_filled, huge_vec, prefetch};
 
 /// Stands before each phrase's merges.
 const PHRASE_START: u8 = 0;
@@ -44,11 +44,20 @@ impl<'a> RowOrder<'a> {
         let phrases = &rows.dictionary.phrases;
         let places = merges.iter().flatten().map(|merge| merge.at as usize);
         let marked = RankedBits::from_ones(rows.dictionary.text.len() + 2, places);
-        let mut backwards = vec![PHRASE_START; marked.count_ones() + phrases.len()];
+        let mut backwards = huge_filled(PHRASE_START, marked.count_ones() + phrases.len());
         let last = backwards.len() - 1;
-        for merge in merges.into_iter().flatten() {
-            let index = marked.rank(merge.at as usize) + rows.phrase_at(merge.at) + 1;
-            backwards[last - index] = merge.tail + 1;
+        let place =
+            |merge: &Merge| last - (marked.rank(merge.at as usize) + rows.phrase_at(merge.at) + 1);
+        for merges in merges {
+            // One pass for each load in the chain.
+            for batch in merges.chunks(64) {
+                for merge in batch {
+                    marked.prefetch(merge.at as usize);
+                    rows.prefetch_phrase_at(merge.at);
+                }
+                batch.iter().for_each(|merge| prefetch(&backwards, place(merge)));
+                batch.iter().for_each(|merge| backwards[place(merge)] = merge.tail + 1);
+            }
         }
         let mut classes = rank_up_to_phrase_start(&backwards);
         drop(backwards);
@@ -68,15 +77,15 @@ impl<'a> RowOrder<'a> {
     /// it the same way for every row.
     fn rank_occurrences(&mut self, names: &[i32], with_positions: bool) {
         let parse = self.rows.parse();
-        let mut backwards: Vec<i32> =
-            parse.iter().rev().skip(1).map(|&id| names[id as usize]).collect();
+        let mut backwards = huge_vec(parse.len());
+        backwards.extend(parse.iter().rev().skip(1).map(|&id| names[id as usize]));
         let suffixes = suffix_array_of_names(&mut backwards);
         drop(backwards);
         let by_rank = |rank: usize| {
             rank.checked_sub(1).map_or(0, |at| parse.len() - 1 - suffixes[at] as usize)
         };
 
-        let mut ends = Vec::with_capacity(self.rows.copies.len() + 1);
+        let mut ends = huge_vec(self.rows.copies.len() + 1);
         ends.push(0);
         ends.extend(
             self.rows
@@ -84,24 +93,28 @@ impl<'a> RowOrder<'a> {
                 .iter()
                 .scan(0, |sum, copies| Some(std::mem::replace(sum, *sum + copies))),
         );
-        self.occurrences = vec![0; parse.len()];
+        self.occurrences = huge_filled(0, parse.len());
+        let place = |rank: usize| by_rank(rank.min(parse.len() - 1));
         for rank in 0..parse.len() {
-            prefetch(parse, by_rank((rank + 16).min(parse.len() - 1)));
-            let end = &mut ends[parse[by_rank(rank)] as usize + 1];
+            prefetch(parse, place(rank + 48));
+            prefetch(&ends, parse[place(rank + 32)] as usize + 1);
+            prefetch(&self.occurrences, ends[parse[place(rank + 16)] as usize + 1] as usize);
+            let end = &mut ends[parse[place(rank)] as usize + 1];
             self.occurrences[*end as usize] = rank as u32;
             *end += 1;
         }
         self.first_occurrence = ends;
         if with_positions {
             let positions = self.positions_in_parse_order();
-            self.positions = (0..parse.len()).map(|rank| positions[by_rank(rank)]).collect();
+            self.positions = huge_vec(parse.len());
+            self.positions.extend((0..parse.len()).map(|rank| positions[by_rank(rank)]));
         }
     }
 
     fn positions_in_parse_order(&self) -> Vec<u32> {
         let dictionary = self.rows.dictionary;
         let records = &dictionary.records[self.rows.records.start..=self.rows.records.end];
-        let mut positions = Vec::with_capacity(self.rows.parse().len());
+        let mut positions = huge_vec(self.rows.parse().len());
         for pair in records.windows(2) {
             let (mut piece, mut position) = (pair[0].piece as usize, 0);
             for &id in &dictionary.parse[pair[0].parse as usize..pair[1].parse as usize] {
@@ -192,11 +205,12 @@ fn gallop(ascending: &[u32], bound: u32) -> usize {
 
 /// Dense ranks of the suffixes of `text`, each cut after its first [`PHRASE_START`].
 fn rank_up_to_phrase_start(text: &[u8]) -> Vec<u32> {
-    let sorting = SuffixArrayConstruction::for_text(text).in_owned_buffer32().single_threaded();
-    let suffixes = sorting.run().expect("libsais takes any text under 2^31 bytes").into_vec();
+    let mut suffixes = huge_filled(0i32, text.len());
+    let sorting = SuffixArrayConstruction::for_text(text).in_borrowed_buffer(&mut suffixes);
+    sorting.single_threaded().run().expect("libsais takes any text under 2^31 bytes");
     // Kasai et al.'s pass over the text, first holding each suffix's predecessor, then whether
     // the two differ.
-    let mut ranks = vec![u32::MAX; text.len()];
+    let mut ranks = huge_filled(u32::MAX, text.len());
     suffixes.windows(2).for_each(|pair| ranks[pair[1] as usize] = pair[0] as u32);
     let mut common = 0;
     for at in 0..text.len() {
@@ -212,7 +226,8 @@ fn rank_up_to_phrase_start(text: &[u8]) -> Vec<u32> {
         common = common.saturating_sub(1);
     }
     let mut rank = 0;
-    for &suffix in &suffixes {
+    for (at, &suffix) in suffixes.iter().enumerate() {
+        prefetch(&ranks, suffixes.get(at + 32).map_or(0, |&later| later as usize));
         rank += ranks[suffix as usize];
         ranks[suffix as usize] = rank;
     }
@@ -221,9 +236,11 @@ fn rank_up_to_phrase_start(text: &[u8]) -> Vec<u32> {
 
 fn suffix_array_of_names(names: &mut [i32]) -> Vec<i32> {
     let Some(&largest) = names.iter().max() else { return Vec::new() };
-    let sorting =
-        SuffixArrayConstruction::for_text_mut(names).in_owned_buffer32().single_threaded();
+    let mut suffixes = huge_filled(0i32, names.len());
+    let sorting = SuffixArrayConstruction::for_text_mut(names).in_borrowed_buffer(&mut suffixes);
+    let sorting = sorting.single_threaded();
     // SAFETY: names are ranks, so none is negative, and none exceeds the largest.
     let sorting = unsafe { sorting.with_alphabet_size(AlphabetSize::new(largest + 1)) };
-    sorting.run().expect("libsais takes any text under 2^31 names").into_vec()
+    sorting.run().expect("libsais takes any text under 2^31 names");
+    suffixes
 }
