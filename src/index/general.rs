@@ -130,19 +130,21 @@ impl<'a> GeneralDfa<'a> {
     }
 
     /// Labels are separated by spaces or commas, and one that has either is written in quotes.
-    /// If all are one character they need no separator, and a label is never taken for one.
+    /// If all are one character they need no separator, and none is taken for one or a quote.
     fn take_label<'w>(&self, word: &mut &'w [u8]) -> Option<&'w [u8]> {
         let is_separator = |byte: &u8| byte.is_ascii_whitespace() || *byte == b',';
-        let skipped = |byte: &&u8| {
-            is_separator(byte) && !(self.characters && self.label(&[**byte]).is_some())
-        };
+        let is_label = |byte: u8| self.characters && self.label(&[byte]).is_some();
+        let skipped = |byte: &&u8| is_separator(byte) && !is_label(**byte);
         let rest = &word[word.iter().take_while(skipped).count()..];
         let (label, len) = match rest {
             [] => return None,
-            _ if self.characters => (first_character(rest), first_character(rest).len()),
-            [b'"', inner @ ..] if let Some(len) = memchr::memchr(b'"', inner) => {
+            [b'"', inner @ ..]
+                if !is_label(b'"')
+                    && let Some(len) = memchr::memchr(b'"', inner) =>
+            {
                 (&inner[..len], len + 2)
             }
+            _ if self.characters => (first_character(rest), first_character(rest).len()),
             _ => rest.split(is_separator).next().map(|label| (label, label.len()))?,
         };
         *word = &rest[len..];

@@ -56,7 +56,9 @@ pub(super) fn decide(head: &[u8]) -> Result<(Layout, Vec<Numbered<'_>>)> {
     for (at, &(number, line)) in rows.iter().enumerate().skip(body).take(MOST_TITLES) {
         match layout.read(line, &mut Vec::new(), &mut Vec::new()) {
             Ok(_) => return Ok((layout, rows[..at].to_vec())),
-            Err(error) if is_plain(line) => return Err(error.at_line(number)),
+            Err(error) if is_plain(line) || holds_mistyped(line) => {
+                return Err(error.at_line(number));
+            }
             Err(error) => failure = failure.or(Some(error.at_line(number))),
         }
     }
@@ -79,15 +81,25 @@ fn is_plain(cell: &[u8]) -> bool {
     letters(cell).is_some_and(|letters| letters.iter().all(|&b| is_base(b) || b == b'N'))
 }
 
+fn bases(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|b| is_base(b.to_ascii_uppercase())).count()
+}
+
+fn is_mostly_bases(word: &[u8]) -> bool {
+    word.iter().all(u8::is_ascii_alphabetic) && 5 * bases(word) >= 4 * word.len()
+}
+
+/// Whether a line that cannot be read has a word that only a pattern would, and so is no title.
+fn holds_mistyped(line: &[u8]) -> bool {
+    line.split(|b| !b.is_ascii_alphabetic()).any(|word| word.len() >= 12 && is_mostly_bases(word))
+}
+
 /// How much `cell` looks like a pattern: 4 for each base, 1 for each other code.
 fn weight(cell: &[u8]) -> usize {
-    let bases = |bytes: &[u8]| bytes.iter().filter(|b| is_base(b.to_ascii_uppercase())).count();
     match letters(cell) {
         Some(letters) => letters.len() + 3 * bases(&letters),
         // A mistyped pattern still marks its column, or a name like `cat` would win it.
-        None if cell.iter().all(u8::is_ascii_alphabetic) && 5 * bases(cell) >= 4 * cell.len() => {
-            2 * bases(cell)
-        }
+        None if is_mostly_bases(cell) => 2 * bases(cell),
         None => 0,
     }
 }

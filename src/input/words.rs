@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use super::patterns::BLOCK_BYTES;
-use super::{Format, Text, Warnings};
+use super::{Text, Warnings};
 use crate::succinct::strings::Strings;
 use crate::{Error, Result};
 
@@ -27,10 +27,12 @@ pub(crate) struct WordReader {
 
 impl WordReader {
     pub(crate) fn new(mut text: Text) -> Result<Self> {
-        let mut lines =
-            text.peek(SAMPLE_BYTES)?.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-        let is_named = lines.any(|line| !line.starts_with(b"#") && line.contains(&b'\t'));
-        Ok(Self { is_fasta: text.format()? == Format::Fasta, is_named, text, line: 0 })
+        let lines = text.peek(SAMPLE_BYTES)?.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+        let mut lines = lines.filter(|line| !matches!(line, [] | [b'#', ..])).peekable();
+        // Any text can be a word, so nothing above a `>` is taken for a title.
+        let is_fasta = lines.peek().is_some_and(|line| line.starts_with(b">"));
+        let is_named = lines.any(|line| line.contains(&b'\t'));
+        Ok(Self { is_fasta, is_named, text, line: 0 })
     }
 
     /// Fills `block` with the next words, or returns false at the end.
@@ -60,10 +62,7 @@ impl WordReader {
                             .unwrap_or_default(),
                     );
                 }
-                piece if self.is_fasta => match &mut record {
-                    Some(word) => word.extend(piece.iter().chain(b" ")),
-                    None => block.warnings.add(super::fastx::TITLES, 1, place),
-                },
+                piece if let Some(word) = &mut record => word.extend(piece.iter().chain(b" ")),
                 trimmed => {
                     let row = if self.is_named { &line } else { trimmed };
                     let mut cells = row.split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii);

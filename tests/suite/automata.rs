@@ -300,3 +300,14 @@ fn labels_may_be_words() {
     assert_eq!(index.count_many(&words, Strand::Both).unwrap(), [1, 1, 1, 0, 0]);
     assert_eq!(index.accepts(&words).unwrap(), [true, false, false, false, false]);
 }
+
+#[test]
+fn a_label_of_one_character_may_be_quoted_unless_a_quote_is_one() {
+    let accepted = |label: &str, words: [&str; 3]| {
+        let dot = format!("digraph {{ s -> p [label=\"{label}\"]; p -> q [label=a] }}");
+        Builder::new().build_in_memory(dot).unwrap().accepts(&words).unwrap()
+    };
+    assert_eq!(accepted(" ", ["\" \"a", "\" \"\"a\"", "\"a\""]), [true, true, false]);
+    assert_eq!(accepted("#", ["\"#\" \"a\"", "#a", "\"#a\""]), [true, true, false]);
+    assert_eq!(accepted("\\\"", ["\"", "\"a", "\"a\""]), [true, true, false]);
+}

@@ -163,6 +163,9 @@ fn ambiguous_patterns_are_counted() {
 #[test]
 fn other_letters_are_errors_with_a_line() {
     check(&[
+        ("AACCGTTTGAACCGTTIGAC\nACGT", "in: line 1: `I` in the pattern"),
+        ("title\np1\tAACCGTTTGAACCGTTIGAC\np2\tACGT", "in: line 2: `I` in the pattern"),
+        ("p1,AACCGTTTGAAC?GTTGAC\np2,ACGT", "in: line 1: `?` in the pattern"),
         ("title\nACGT\n\nACXT", "in: line 4: `X` in the pattern `ACXT`"),
         ("ACGT\nnot a pattern", "in: line 2: `o`"),
         ("ACG TAC\nACG TAZ", "in: line 2: `Z`"),

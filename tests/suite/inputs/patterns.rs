@@ -130,6 +130,7 @@ fn words_come_one_a_line_with_or_without_names() {
     assert_eq!(rows(WORDS.0[1], clean), "x 1|y 0|z 1|empty 0");
     let forms = ["x\ta b\t\ny\tb\nz\ta,b,c,c\nempty\t\n", ">x\nab\n>y\nb\n>z\nab\ncc\n>empty"];
     WORDS.read_alike(clean, &forms);
+    assert_eq!(rows(WORDS.0[0], "ab\n>a\nb\n"), "ab 1|>a 0|b 1");
     WORDS.read_alike("x\tab\nabc\n", &["x\tab\n\tabc\n"]);
     WORDS.refuse(&[("x\tab\ny\tabc\tseen twice\n", "line 2: there are more than two columns")]);
 }
