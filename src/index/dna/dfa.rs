@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::junctions::Junctions;
+use super::lanes::LaneSet;
 use super::matrix::{LINE_STATES, Matrix};
 use crate::construct::sequences::END;
 use crate::succinct::bits::ones;
@@ -172,15 +173,15 @@ impl Dfa<'_> {
         self.matrix.is_unmarked(state, 4)
     }
 
-    /// Starts to load the records of some states, one load of the chain at a time.
+    /// Starts to load the records of some lanes' states, one load of the chain at a time.
     #[inline(always)]
-    pub(crate) fn prefetch_junctions(&self, states: impl Iterator<Item = u32> + Clone) {
-        let line = |state: u32| (state / LINE_STATES) as usize;
-        for state in states.clone() {
-            self.junctions.prefetch_directory(line(state));
-            self.matrix.prefetch_marks(state);
-        }
-        states.for_each(|state| self.junctions.prefetch_records(line(state)));
+    pub(crate) fn prefetch_junctions(&self, lanes: LaneSet, states: &[u32]) {
+        let line = |lane: usize| (states[lane] / LINE_STATES) as usize;
+        lanes.for_each(|lane| {
+            self.junctions.prefetch_directory(line(lane));
+            self.matrix.prefetch_marks(states[lane]);
+        });
+        lanes.for_each(|lane| self.junctions.prefetch_records(line(lane)));
     }
 
     /// Calls `visit` with each state that some of a state's `rows` go on to, and their rows there.

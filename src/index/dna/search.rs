@@ -3,7 +3,6 @@
 use super::arena::{Arena, Query};
 use super::dfa::{Dfa, Match};
 use super::lanes::{Column, LANES, LaneSet, Lanes, WINDOW};
-use super::matrix::LINE_STATES;
 use super::table::PrefixTable;
 use crate::succinct::coded::Lookups;
 use crate::succinct::cpu::Cpu;
@@ -253,12 +252,7 @@ impl Searcher {
     #[inline(always)]
     fn redo_marked(&mut self, dfa: &Dfa<'_>, round: usize, depth: usize) {
         let Self { lanes, matches, .. } = self;
-        let line = |lane: usize| (lanes.last_start[lane] / LINE_STATES) as usize;
-        lanes.held.for_each(|lane| {
-            dfa.junctions.prefetch_directory(line(lane));
-            dfa.matrix.prefetch_marks(lanes.last_start[lane]);
-        });
-        lanes.held.for_each(|lane| dfa.junctions.prefetch_records(line(lane)));
+        dfa.prefetch_junctions(lanes.held, &lanes.last_start.0);
         lanes.held.for_each(
             #[inline(always)]
             |lane| {

@@ -158,7 +158,9 @@ impl Walker {
             let (active, waiting) = (&mut *self.active, &mut self.waiting[number]);
             for (state, walk) in self.parted.drain(..) {
                 if active.join(state, walk) {
-                } else if active.len < ACTIVE {
+                    continue;
+                }
+                if active.len < ACTIVE {
                     active.push(state, walk);
                 } else {
                     waiting.push((state, walk));
@@ -195,9 +197,8 @@ impl Walker {
             held[usize::from(len)] = at;
             len += u8::from(stays);
         }
-        let held = &held[..len.into()];
-        dfa.prefetch_junctions(held.iter().map(|&at| self.active.states[usize::from(at)]));
-        for &at in held.iter().rev() {
+        dfa.prefetch_junctions(marked, states);
+        for &at in held[..len.into()].iter().rev() {
             let (state, walk) = self.active.take(at.into());
             if sampled.get(state as usize) {
                 self.landed.push((state, walk));
