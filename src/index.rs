@@ -9,9 +9,10 @@ use crate::format::container::Container;
 use crate::format::groups::Grouping;
 use crate::format::inputs::Input;
 use crate::format::parts::Parts;
+use crate::search::questions::{distinct_strings, export, export_gfa};
 use crate::search::{
     Hit, KmerSummary, Matching, MaximalMatch, Pcr, Product, Searcher, Spectrum, Stats, Strand,
-    Unitigs, distinct_strings, export, export_gfa,
+    Unitigs,
 };
 use crate::{Assay, Kind, Result, Warnings};
 

@@ -1,34 +1,31 @@
-//! The questions that an index answers, one file each, over `format/` alone.
+//! Searches, over `format/` alone.
 //!
-//! A question is a method of [`Searcher`], made of the mechanisms in `shared/`.
+//! A question is a method of [`Searcher`], in a file of its own under `questions/`.
 
-mod accepts;
-mod count;
-mod count_by;
-pub(crate) mod distinct_strings;
-pub(crate) mod export;
-pub(crate) mod export_gfa;
-mod kmers;
-mod kmers_by;
-mod locate;
-mod matching_stats;
-mod maximal_matches;
-mod products;
-pub(crate) mod shared;
-mod spectrum;
-mod stats;
-pub(crate) mod unitigs;
-mod walks;
+mod approximate;
+mod arena;
+mod diagonals;
+mod dna_part;
+mod exact;
+mod graph;
+mod group_sets;
+mod matching;
+mod occurrences;
+pub(crate) mod questions;
+mod read_back;
+mod runs;
+mod wheeler;
+mod window;
 
-use self::shared::batch::BatchSearch;
-use self::shared::checks::Checker;
-use self::shared::dna_part::DnaPart;
-use self::shared::exact::ExactSearch;
-use self::shared::group_sets::{GroupSets, Source};
-use self::shared::near::NearSearch;
-use self::shared::stretches::StretchSearch;
-use self::shared::walk::Walker;
-use self::shared::window::Window;
+use self::approximate::NearSearch;
+use self::dna_part::DnaPart;
+use self::exact::ExactSearch;
+use self::graph::Checker;
+use self::group_sets::{GroupSets, Source};
+use self::wheeler::BatchSearch;
+use self::wheeler::stretches::StretchSearch;
+use self::wheeler::walk::Walker;
+use self::window::Window;
 use crate::error::Feature;
 use crate::format::automaton::GeneralDfa;
 use crate::format::groups::Grouping;
@@ -36,16 +33,16 @@ use crate::format::parts::Parts;
 use crate::succinct::coded::Lookups;
 use crate::{Kind, Result};
 
-pub use self::kmers::KmerSummary;
-pub use self::locate::Hit;
-pub use self::maximal_matches::MaximalMatch;
-pub use self::products::{Binding, Pcr, Product};
-pub use self::shared::alignment::Alignment;
-pub use self::shared::matching::{Matching, Pam, Strand};
-pub use self::spectrum::Spectrum;
-pub use self::stats::Stats;
-pub use self::unitigs::Unitigs;
-pub use self::walks::Walk;
+pub use self::approximate::alignment::Alignment;
+pub use self::matching::{Matching, Pam, Strand};
+pub use self::questions::kmers::KmerSummary;
+pub use self::questions::locate::Hit;
+pub use self::questions::maximal_matches::MaximalMatch;
+pub use self::questions::products::{Binding, Pcr, Product};
+pub use self::questions::spectrum::Spectrum;
+pub use self::questions::stats::Stats;
+pub use self::questions::unitigs::Unitigs;
+pub use self::questions::walks::Walk;
 
 /// Answers batches of patterns on one thread, and keeps its memory from batch to batch.
 ///

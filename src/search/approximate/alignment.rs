@@ -1,0 +1,137 @@
+//! How a match differs from its pattern, letter by letter.
+
+use bio::alignment::{AlignmentOperation as Operation, pairwise};
+use bio::pattern_matching::myers::{MyersBuilder, long::Myers};
+
+use super::Template;
+use crate::alphabet::{ALL_BASES, LETTERS};
+use crate::succinct::bits::ones;
+
+/// One best way to lay a pattern against the text of a [`Hit`](crate::Hit). Both fields read along
+/// the pattern, on whichever strand the hit is, and include any PAM.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Alignment {
+    /// The bases that were matched.
+    pub text: String,
+    /// An extended CIGAR: runs of letters that match (`=`), that differ (`X`), that only the pattern
+    /// has (`I`) and that only the text has (`D`).
+    pub cigar: String,
+}
+
+/// An alignment that ends at the end of some text.
+struct Path {
+    start: usize,
+    operations: Vec<Operation>,
+}
+
+impl Alignment {
+    fn new(bases: &[u8], operations: &[Operation]) -> Self {
+        let run = |run: &[Operation]| {
+            let code = match run[0] {
+                Operation::Match => '=',
+                Operation::Ins => 'I',
+                Operation::Del => 'D',
+                _ => 'X',
+            };
+            format!("{}{code}", run.len())
+        };
+        Self {
+            text: bases.iter().map(|&base| char::from(LETTERS[usize::from(base)])).collect(),
+            cigar: operations.chunk_by(|a, b| a == b).map(run).collect(),
+        }
+    }
+}
+
+/// Finds the alignments of one template.
+pub(crate) struct Tracer {
+    template: Template,
+    myers: Option<Myers<u64>>,
+}
+
+/// What Myers' algorithm is given for a set of bases, so that it differs from every base.
+const SET_MARK: u8 = 0x10;
+
+impl Tracer {
+    pub(crate) fn new(template: &Template) -> Self {
+        Self { template: template.clone(), myers: None }
+    }
+
+    /// An alignment with `cost` errors that ends at the end of `text`, where none has fewer.
+    pub(crate) fn align_end(&mut self, text: &[u8], cost: u32) -> Option<Alignment> {
+        self.trace(text, cost).map(|path| Alignment::new(&text[path.start..], &path.operations))
+    }
+
+    /// The same for the start of `text` and the template's reverse complement.
+    pub(crate) fn align_start(&mut self, text: &[u8], cost: u32) -> Option<Alignment> {
+        let turned: Vec<_> = text.iter().rev().map(|base| 3 - base).collect();
+        let mut path = self.trace(&turned, cost)?;
+        path.operations.reverse();
+        Some(Alignment::new(&text[..text.len() - path.start], &path.operations))
+    }
+
+    fn trace(&mut self, text: &[u8], cost: u32) -> Option<Path> {
+        let Template { sets, loose, indels, .. } = &self.template;
+        let (before, after) = (loose.start, sets.len() - loose.end);
+        if let Some(start) = text.len().checked_sub(sets.len()) {
+            let operations: Vec<_> = compare(sets, &text[start..]).collect();
+            let is_wrong = |operation: &&Operation| **operation != Operation::Match;
+            let wrong = operations[loose.clone()].iter().filter(is_wrong).count();
+            let fits = operations.iter().filter(is_wrong).count() == wrong;
+            if !indels || fits && wrong == cost as usize {
+                return Some(Path { start, operations });
+            }
+        }
+        let text = &text[..text.len().checked_sub(after)?];
+        let Path { start, mut operations } = if before == 0 {
+            self.with_free_start(text, cost)
+        } else {
+            self.after_pam(text, cost)
+        }?;
+        operations.splice(..0, vec![Operation::Match; before]);
+        operations.extend(vec![Operation::Match; after]);
+        Some(Path { start, operations })
+    }
+
+    fn with_free_start(&mut self, text: &[u8], cost: u32) -> Option<Path> {
+        let sets = &self.template.sets[self.template.loose.clone()];
+        let myers = self.myers.get_or_insert_with(|| {
+            let mut builder = MyersBuilder::new();
+            for set in 0..=ALL_BASES {
+                builder.ambig(SET_MARK | set, ones(set.into()).map(|base| base as u8));
+            }
+            builder.build_long_64(sets.iter().map(|set| SET_MARK | set))
+        });
+        let skipped = text.len().saturating_sub(sets.len() + cost as usize);
+        let mut matches = myers.find_all_lazy(&text[skipped..], cost as usize);
+        let (last, mut operations) = (matches.by_ref().last()?.0, Vec::new());
+        let (start, _) = matches.path_at(last, &mut operations)?;
+        Some(Path { start: skipped + start, operations })
+    }
+
+    /// Tries each place where the PAM fits.
+    fn after_pam(&self, text: &[u8], cost: u32) -> Option<Path> {
+        let Template { sets, loose, .. } = &self.template;
+        let score = |set: u8, base: u8| i32::from(set >> base & 1) - 1;
+        let mut aligner = pairwise::Aligner::with_capacity(0, 0, -1, -1, score);
+        let latest = (text.len() + cost as usize).checked_sub(loose.end)?;
+        (latest.saturating_sub(2 * cost as usize)..=latest).find_map(|start| {
+            let (pam, rest) = text.get(start..)?.split_at_checked(loose.start)?;
+            compare(sets, pam).all(|operation| operation == Operation::Match).then_some(())?;
+            let found = aligner.global(&sets[loose.clone()], rest);
+            // The aligner takes a letter to match only if it is the same byte.
+            let (mut sets, mut bases) = (sets[loose.clone()].iter(), rest.iter());
+            let corrected = found.operations.iter().filter_map(|&operation| match operation {
+                Operation::Ins => sets.next().and(Some(operation)),
+                Operation::Del => bases.next().and(Some(operation)),
+                _ => compare(&[*sets.next()?], &[*bases.next()?]).next(),
+            });
+            (found.score == -(cost as i32)).then(|| Path { start, operations: corrected.collect() })
+        })
+    }
+}
+
+fn compare(sets: &[u8], bases: &[u8]) -> impl Iterator<Item = Operation> {
+    let pairs = sets.iter().zip(bases);
+    pairs.map(|(set, base)| if set >> base & 1 == 1 { Operation::Match } else { Operation::Subst })
+}

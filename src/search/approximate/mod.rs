@@ -1,0 +1,204 @@
+//! The search with errors, for substitutions and edits alike.
+//!
+//! 1. Filters that allow few errors at first find *seeds*, some way into each match.
+//! 2. A sweep back from the seeds finds the *anchors*, the states in which a match could start.
+//! 3. The anchors' rows are followed forwards, which tells the strings that really occur.
+//!
+//! The first two steps follow edges alone, and may find too much. A pattern that is short or has
+//! very many places skips them, and the third step then starts from all states at once.
+
+mod aligner;
+pub(super) mod alignment;
+mod graph_starts;
+mod plan;
+mod seeds;
+pub(super) mod sites;
+mod spread;
+mod sweep;
+mod template;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use self::aligner::Aligner;
+pub(crate) use self::spread::Near;
+pub(crate) use self::template::Template;
+
+use self::plan::Planner;
+use self::seeds::SeedSearch;
+use self::spread::Spread;
+use self::sweep::{Sweep, Ways};
+use crate::format::dfa::{Dfa, Match};
+use crate::format::matrix::TailGuide;
+use crate::ids::{NodeId, StateId};
+use crate::search::dna_part::DnaPart;
+use crate::{Error, Result};
+
+/// The most strings of one length, and of all lengths, for one pattern, strand and part.
+const MOST_AT_ONCE: usize = 1 << 22;
+const MOST_IN_ALL: usize = 1 << 26;
+/// About the work of a search for an exact pattern, in the units of a plan.
+const EXACT_WORK: f64 = 32.;
+
+/// A search has passed its [`Budget`].
+struct TooWide;
+
+impl TooWide {
+    fn error(template: &Template) -> Error {
+        template.too_wide(format!(
+            "the limit is {MOST_AT_ONCE} near strings at once and {MOST_IN_ALL} in all"
+        ))
+    }
+}
+
+/// The strings that a step of a search may still follow.
+struct Budget(usize);
+
+impl Budget {
+    /// However long a pattern is, one string of each length is no wide search.
+    fn new(template: &Template) -> Self {
+        Self(MOST_IN_ALL + template.len() + template.len() / 4)
+    }
+
+    fn spend(&mut self, strings: usize) -> Result<(), TooWide> {
+        self.0.checked_sub(strings).map(|left| self.0 = left).ok_or(TooWide)
+    }
+
+    #[inline(always)]
+    fn check_at_once(strings: usize) -> Result<(), TooWide> {
+        if strings > MOST_AT_ONCE { Err(TooWide) } else { Ok(()) }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct NearSearch {
+    /// The pattern and its reverse complement, and an aligner for each.
+    templates: [Template; 2],
+    aligners: [Aligner; 2],
+    planner: Planner,
+    seeds: SeedSearch,
+    states: Sweep<StateId>,
+    nodes: Sweep<NodeId>,
+    spread: Spread,
+}
+
+impl NearSearch {
+    /// Takes up the next pattern.
+    pub(crate) fn set(&mut self, template: Template) {
+        let turned = template.reverse_complement();
+        self.templates = [template, turned];
+        self.aligners.iter_mut().zip(&self.templates).for_each(|(own, template)| own.set(template));
+    }
+
+    pub(crate) fn template(&self, reversed: bool) -> &Template {
+        &self.templates[usize::from(reversed)]
+    }
+
+    /// Finds the [`strings`](Self::strings) of a part made of sequences that match the pattern, or
+    /// its reverse complement.
+    pub(crate) fn find(
+        &mut self,
+        part: &mut DnaPart<'_>,
+        reversed: bool,
+        keep_text: bool,
+    ) -> Result<()> {
+        let template = &self.templates[usize::from(reversed)];
+        if template.len() == 0 {
+            self.spread.strings.clear();
+            return Ok(());
+        }
+        let states = part.dfa.matrix.states();
+        let plan = self.planner.plan(template, states.into());
+        part.expect(
+            (plan.work.min(plan.direct_work).min(MOST_IN_ALL as f64) / EXACT_WORK) as usize,
+        )?;
+        self.spread.keep_text(keep_text);
+        // Where most strings of k bases occur, the edges alone rule out nothing.
+        let are_edges_telling = part.dfa.k >= states.max(1).ilog(4) + 2;
+        if are_edges_telling
+            && plan.work < plan.direct_work
+            && self.filter(part, reversed, &plan).is_ok()
+        {
+            return Ok(());
+        }
+        self.try_everywhere(&part.dfa, reversed)
+            .map_err(|TooWide| TooWide::error(&self.templates[0]))
+    }
+
+    pub(crate) fn strings(&self) -> &[Near] {
+        &self.spread.strings
+    }
+
+    /// The bases of one of the strings as the pattern reads them, if its text was kept.
+    pub(crate) fn text(&self, near: &Near, reversed: bool) -> Vec<u8> {
+        let mut bases: Vec<_> = self.spread.bases_backwards(near).collect();
+        match reversed {
+            true => bases.iter_mut().for_each(|base| *base = 3 - *base),
+            false => bases.reverse(),
+        }
+        bases
+    }
+
+    fn try_everywhere(&mut self, dfa: &Dfa<'_>, reversed: bool) -> Result<(), TooWide> {
+        let own = usize::from(reversed);
+        self.spread.everywhere(dfa, &self.templates[own], &mut self.aligners[own])
+    }
+
+    /// Fails also if the seeds, or the walks back from them, turn out so many that trying
+    /// everywhere is quicker. That happens in repeats, where the edges spell far more than the text.
+    fn filter(
+        &mut self,
+        part: &DnaPart<'_>,
+        reversed: bool,
+        plan: &plan::Plan,
+    ) -> Result<(), TooWide> {
+        let Self { templates, aligners: [along, back], seeds, states, spread, .. } = self;
+        let (along, back) = if reversed { (back, along) } else { (along, back) };
+        let (template, dfa) = (&templates[usize::from(reversed)], &part.dfa);
+        let seeds = seeds.run(part, template, &plan.filters)?;
+
+        let (mut places, mut work) = (0, 0.);
+        for seed in seeds {
+            let own = StateId::count(&seed.states);
+            places += own as usize;
+            work += f64::from(own) * plan.filters[seed.filter].work_of_a_place(template);
+        }
+        if places > MOST_AT_ONCE || work > plan.work + plan.direct_work {
+            return Err(TooWide);
+        }
+        let starts = seeds.iter().flat_map(|seed| {
+            let skipped = template.len() - plan.filters[seed.filter].letters().end;
+            dfa.states_of(Match::of_states(seed.states.clone())).map(move |state| (state, skipped))
+        });
+        let guide = part.part.tail_guide(dfa);
+        let anchors = states
+            .run_within(&Backwards { dfa, guide }, back, starts, plan.most_back_steps())
+            .ok_or(TooWide)?;
+        spread.at_anchors((dfa, guide), template, along, anchors)
+    }
+}
+
+/// The states of sequences against their edges. It reads the complements of their labels, so that
+/// a walk spells its reverse complement.
+struct Backwards<'a> {
+    dfa: &'a Dfa<'a>,
+    guide: &'a TailGuide,
+}
+
+impl Ways for Backwards<'_> {
+    type Node = StateId;
+
+    #[inline(always)]
+    fn base(&self, state: StateId) -> Option<u8> {
+        self.guide.label_of(state).map(|base| 3 - base)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, state: StateId) {
+        self.dfa.matrix.prefetch_tail(self.guide, state);
+    }
+
+    #[inline(always)]
+    fn onward(&self, state: StateId, visit: impl FnMut(StateId, bool)) {
+        self.dfa.for_each_tail(self.guide, state, visit);
+    }
+}

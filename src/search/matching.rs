@@ -1,0 +1,173 @@
+//! What counts as a match.
+
+use super::approximate::Template;
+use crate::alphabet::{base_of, base_set};
+use crate::error::Feature;
+use crate::warnings::quote;
+use crate::{Error, Kind, Result};
+
+/// The strands of the indexed sequences to look on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strand {
+    /// Both, so that a palindrome counts twice. Graphs and automata take only this.
+    #[default]
+    Both,
+    /// The records as they were given.
+    Forward,
+    /// Their reverse complements.
+    Reverse,
+}
+
+const LONGEST_PAM: usize = 16;
+
+/// A motif that must lie next to a pattern with no error, as a CRISPR nuclease needs beside its
+/// guide. Its IUPAC codes always match their bases, and a hit covers both pattern and motif.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pam {
+    sets: [u8; LONGEST_PAM],
+    len: u8,
+    is_before: bool,
+}
+
+impl Pam {
+    /// One of up to 16 letters that follows the pattern, as `NGG` does for Cas9.
+    pub fn after(letters: impl AsRef<[u8]>) -> Result<Self> {
+        let (letters, mut sets) = (letters.as_ref(), [0; LONGEST_PAM]);
+        if !(1..=LONGEST_PAM).contains(&letters.len())
+            || letters.iter().any(|&own| base_set(own) == 0)
+        {
+            return Err(Error::usage(format!(
+                "a PAM is 1 to {LONGEST_PAM} bases or IUPAC codes, and {} is not",
+                quote(letters)
+            )));
+        }
+        sets.iter_mut().zip(letters).for_each(|(set, &letter)| *set = base_set(letter));
+        Ok(Self { sets, len: letters.len() as u8, is_before: false })
+    }
+
+    /// One that comes before the pattern, as `TTTV` does for Cas12a.
+    pub fn before(letters: impl AsRef<[u8]>) -> Result<Self> {
+        Ok(Self { is_before: true, ..Self::after(letters)? })
+    }
+}
+
+/// How a pattern may match: by default exactly, on both strands. A [`Strand`] converts to it.
+///
+/// A place counts once, however many ways there are to match it. No match covers a letter of the
+/// indexed text other than A, C, G and T. An inexact search that is too wide to finish fails with
+/// [`Fault::TooWide`](crate::Fault::TooWide).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Matching {
+    pub(in crate::search) strand: Strand,
+    errors: u32,
+    indels: bool,
+    degenerate: bool,
+    pam: Option<Pam>,
+}
+
+impl From<Strand> for Matching {
+    fn from(strand: Strand) -> Self {
+        Self { strand, ..Self::default() }
+    }
+}
+
+impl Matching {
+    /// Allows up to this many substitutions, in place of any [`edits`](Self::edits).
+    #[must_use]
+    pub fn mismatches(self, mismatches: u32) -> Self {
+        Self { errors: mismatches, indels: false, ..self }
+    }
+
+    /// Allows up to this many substitutions, insertions and deletions in all, in place of any
+    /// [`mismatches`](Self::mismatches). In sequences it needs an index with positions.
+    ///
+    /// The cost of an end is then the fewest edits of any stretch that ends there. The places that
+    /// count are the ends of cost 0, and the last end of each run of equal costs that has higher
+    /// ones on both sides. In a graph, every start of a walk within the edits counts.
+    ///
+    /// ```
+    /// # use wdet_index::*;
+    /// let index = Builder::new().build_in_memory(">a\nCCGATTACACC\n>b\nCCGATACACC\n")?;
+    /// assert_eq!(index.count("GATTACA", Matching::default().edits(1))?, 2);
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[must_use]
+    pub fn edits(self, edits: u32) -> Self {
+        Self { errors: edits, indels: edits > 0, ..self }
+    }
+
+    /// Lets an IUPAC code in a pattern match any of its bases. Otherwise it is a mismatch.
+    #[must_use]
+    pub fn degenerate(self, degenerate: bool) -> Self {
+        Self { degenerate, ..self }
+    }
+
+    /// Matches only where this motif lies next to the pattern.
+    #[must_use]
+    pub fn pam(self, pam: Pam) -> Self {
+        Self { pam: Some(pam), ..self }
+    }
+
+    /// Whether the batched search, which knows one string a pattern, is enough for some patterns.
+    pub(crate) fn may_be_exact(self) -> bool {
+        self.errors == 0 && self.pam.is_none()
+    }
+
+    pub(crate) fn is_always_exact(self) -> bool {
+        self.may_be_exact() && !self.degenerate
+    }
+
+    /// Whether the batched search is not enough for `pattern`.
+    #[inline]
+    pub(crate) fn is_inexact(self, pattern: &[u8]) -> bool {
+        !self.may_be_exact()
+            || self.degenerate && pattern.iter().any(|&letter| base_of(letter).is_none())
+    }
+
+    pub(crate) fn has_indels(self) -> bool {
+        self.indels
+    }
+
+    /// The letters that a match without indels has beyond its pattern's.
+    pub(crate) fn pam_len(self) -> usize {
+        self.pam.map_or(0, |pam| pam.len.into())
+    }
+
+    /// An empty pattern gets an empty template, which matches nothing.
+    pub(crate) fn template(self, pattern: &[u8]) -> Template {
+        if pattern.is_empty() {
+            return Template::default();
+        }
+        let sets = pattern.iter().map(|&letter| base_set(letter));
+        let mut sets: Vec<_> = sets
+            .map(|set| if self.degenerate || set.is_power_of_two() { set } else { 0 })
+            .collect();
+        let mut start = 0;
+        if let Some(pam) = self.pam {
+            let at = if pam.is_before { 0 } else { sets.len() };
+            sets.splice(at..at, pam.sets[..pam.len.into()].iter().copied());
+            start = if pam.is_before { pam.len.into() } else { 0 };
+        }
+        Template {
+            sets,
+            loose: start..start + pattern.len(),
+            errors: self.errors,
+            indels: self.indels,
+        }
+    }
+
+    /// The ways to read a pattern that a search of this kind of index needs: whether each is reversed.
+    pub(crate) fn readings(self, kind: Kind) -> Result<&'static [bool]> {
+        if !self.is_always_exact() {
+            Feature::InexactMatching.check(kind)?;
+        }
+        if self.strand != Strand::Both {
+            Feature::OneStrand.check(kind)?;
+        }
+        Ok(match (kind, self.strand) {
+            (Kind::Sequences, Strand::Both) => &[false, true],
+            (Kind::Sequences, Strand::Forward) | (Kind::Automaton, _) => &[false],
+            (Kind::Sequences, Strand::Reverse) | (Kind::Graph, _) => &[true],
+        })
+    }
+}

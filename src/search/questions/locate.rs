@@ -1,0 +1,176 @@
+//! Where a pattern occurs.
+
+use crate::error::Feature;
+use crate::format::groups::{Grouping, Groups};
+use crate::format::records::Records;
+use crate::ids::{NodeId, Position};
+use crate::search::Searcher;
+use crate::search::approximate::alignment::{Alignment, Tracer};
+use crate::search::approximate::sites::{Wanted, no_alignment};
+use crate::search::dna_part::DnaPart;
+use crate::{Kind, Result};
+
+/// One place where a pattern matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The record, or a graph's segment, as a place in [`Index::names`](crate::Index::names) by [`Grouping::Record`].
+    pub record: usize,
+    /// The first letter covered, counted from 0 on the forward strand.
+    pub start: u64,
+    /// The letter after the last. In a graph a hit covers only the base where the walk starts.
+    pub end: u64,
+    /// Whether the match is on the reverse strand.
+    pub reverse: bool,
+    /// The substitutions, or the edits; in a graph, the fewest of any walk from here.
+    pub mismatches: u32,
+}
+
+impl Searcher<'_> {
+    /// Calls `visit` with up to `most` hits of each pattern, in the order of the input. Memory
+    /// grows with the hits of one pattern in one part.
+    pub fn locate(
+        &mut self,
+        patterns: &[impl AsRef<[u8]>],
+        most: u64,
+        mut visit: impl FnMut(usize, Hit) -> Result<()>,
+    ) -> Result<()> {
+        let places = Places::new(self)?;
+        if self.parts.kind() == Kind::Graph {
+            return self.locate_in_graph(
+                patterns,
+                Wanted { most, alignments: false },
+                |at, hit, _, _| visit(at, hit),
+            );
+        } else if self.matching.has_indels() {
+            return self.align(patterns, most, |at, hit, _| visit(at, hit));
+        }
+        let turned: Vec<_> = self.parts.iter().map(|part| part.turned()).collect::<Result<_>>()?;
+        let pam = self.matching.pam_len();
+        let len = |pattern: usize| (patterns[pattern].as_ref().len() + pam) as u64;
+        // The hits of one pattern in one part: their keys and their mismatches.
+        let (mut current, mut keys) = (None, Vec::new());
+        let mut emit = |keys: &mut Vec<(u64, u32)>, of: Option<(usize, usize)>| {
+            let Some((pattern, part)) = of else { return Ok(()) };
+            keys.sort_unstable_by_key(|&(key, _)| key);
+            keys.drain(..).try_for_each(|(key, cost)| {
+                visit(pattern, places.hit(part, key, len(pattern), cost)?)
+            })
+        };
+        self.stream_occurrences(patterns, most, |source, part, ends| {
+            let own = (source.pattern, part);
+            emit(&mut keys, current.replace(own).filter(|&old| old != own))?;
+            for &end in ends {
+                let (start, is_turned) = turned[part].as_given(end - len(source.pattern)..end);
+                keys.push((key(start, source.reverse != is_turned), source.mismatches));
+            }
+            Ok(())
+        })?;
+        emit(&mut keys, current)
+    }
+
+    /// As [`locate`](Self::locate), with an alignment for each hit. In a graph it is that of one
+    /// best walk from the hit.
+    ///
+    /// ```
+    /// # use wdet_index::*;
+    /// let index = Builder::new().build_in_memory(">a\nCCGATACACC\n")?;
+    /// index.searcher(Matching::default().edits(1))?.align(&["GATGACA"], u64::MAX, |_, hit, how| {
+    ///     assert_eq!((hit.start, &*how.text, &*how.cigar), (2, "GATACA", "3=1I3="));
+    ///     Ok(())
+    /// })?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn align(
+        &mut self,
+        patterns: &[impl AsRef<[u8]>],
+        most: u64,
+        mut visit: impl FnMut(usize, Hit, &Alignment) -> Result<()>,
+    ) -> Result<()> {
+        let (places, wanted) = (Places::new(self)?, Wanted { most, alignments: true });
+        if self.parts.kind() == Kind::Graph {
+            return self.locate_in_graph(patterns, wanted, |at, hit, _, traced| {
+                visit(at, hit, &traced.ok_or_else(no_alignment)?.0)
+            });
+        }
+        self.stream_sites(patterns, wanted, |at, part, sites| {
+            sites.all.iter().try_for_each(|site| {
+                let how = &sites.alignments[site.alignment as usize];
+                visit(
+                    at,
+                    places.hit(
+                        part,
+                        key(site.start, site.reverse),
+                        how.text.len() as u64,
+                        site.cost,
+                    )?,
+                    how,
+                )
+            })
+        })
+    }
+
+    /// With alignments, `visit` also gets one and the nodes of its walk.
+    pub(super) fn locate_in_graph(
+        &mut self,
+        patterns: &[impl AsRef<[u8]>],
+        wanted: Wanted,
+        mut visit: impl FnMut(usize, Hit, &DnaPart<'_>, Option<(Alignment, Vec<NodeId>)>) -> Result<()>,
+    ) -> Result<()> {
+        let places = Places::new(self)?;
+        for (at, pattern) in patterns.iter().enumerate() {
+            self.take_up(pattern.as_ref())?;
+            let mut left = wanted.most.try_into().unwrap_or(usize::MAX);
+            // A walk's start is fixed and its end is free, so it is aligned on the other strand.
+            let mut tracer = wanted.alignments.then(|| Tracer::new(self.near.template(true)));
+            for part in &self.dna {
+                let Some(graph) = &part.graph else { continue };
+                let keyed =
+                    self.near.starts(part, graph)?.iter().take(left).map(|&(node, cost)| {
+                        let (place, reverse) = graph.place(node);
+                        (key(Position(place as u64), reverse), node, cost)
+                    });
+                let mut starts: Vec<_> = keyed.collect();
+                starts.sort_unstable();
+                left -= starts.len();
+                for (key, node, cost) in starts {
+                    let how = tracer.as_mut().and_then(|tracer| {
+                        let nodes = self.near.best_walk(graph, node, cost)?;
+                        let bases: Vec<_> =
+                            nodes.iter().filter_map(|&own| graph.base_of(own)).collect();
+                        Some((tracer.align_start(&bases, cost)?, nodes))
+                    });
+                    visit(at, places.hit(part.number, key, 1, cost)?, part, how)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What hits are sorted by: twice the position, plus one on the reverse strand.
+#[inline]
+fn key(position: Position, reverse: bool) -> u64 {
+    position.0 << 1 | u64::from(reverse)
+}
+
+/// Puts positions into their records' coordinates.
+struct Places<'a> {
+    records: Vec<Records<'a>>,
+    groups: &'a Groups,
+}
+
+impl<'a> Places<'a> {
+    fn new(searcher: &Searcher<'a>) -> Result<Self> {
+        let parts = searcher.parts;
+        Feature::Locate.check(parts.kind())?;
+        Ok(Self { records: parts.records()?, groups: parts.groups(Grouping::Record)? })
+    }
+
+    #[inline]
+    fn hit(&self, part: usize, key: u64, len: u64, mismatches: u32) -> Result<Hit> {
+        let (record, start) = self.records[part].place(Position(key >> 1));
+        let (record, end) = (self.groups.of(part, record)?, start.saturating_add(len));
+        Ok(Hit { record, start, end, reverse: key & 1 == 1, mismatches })
+    }
+}

@@ -1,0 +1,18 @@
+//! The questions that an index answers, one file each.
+
+mod accepts;
+mod count;
+mod count_by;
+pub(crate) mod distinct_strings;
+pub(crate) mod export;
+pub(crate) mod export_gfa;
+pub(super) mod kmers;
+mod kmers_by;
+pub(super) mod locate;
+mod matching_stats;
+pub(super) mod maximal_matches;
+pub(super) mod products;
+pub(super) mod spectrum;
+pub(super) mod stats;
+pub(super) mod unitigs;
+pub(super) mod walks;
