@@ -75,7 +75,9 @@ ids! {
     pub(crate) struct StateId(u32);
     /// A row, by its rank among the rows of its state.
     pub(crate) struct RowId(u64);
-    /// A place among the letters of a part, with its records end to end.
+    /// A letter of the paths that cover a DFA, and so the state whose last letter it is.
+    pub(crate) struct Place(u64);
+    /// A letter of the input of a part, with its records end to end.
     pub(crate) struct Position(u64);
     /// A base of a graph, on one strand.
     pub(crate) struct NodeId(u32);

@@ -44,8 +44,10 @@ impl Index {
 
     /// Allows or declines the copy to huge pages, which is allowed by default.
     ///
-    /// After many searches, what they read most is copied to memory that makes the rest faster, and
-    /// a table may be made there that lets patterns skip their steps. That takes at most half of what the process may use. Decline where many processes are to share one mapped file.
+    /// A batch of some 65,000 letters or more copies what it reads at random to memory that makes
+    /// searches faster, unless the file is mapped to such memory already. That takes at most half of
+    /// what the process may use. Decline where many processes are to share one mapped file, or for a
+    /// short run on a very large index.
     #[must_use]
     pub fn huge_pages(mut self, allowed: bool) -> Self {
         self.0.allow_copies(allowed);

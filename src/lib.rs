@@ -37,6 +37,7 @@ mod builder;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod coverage;
 mod error;
 mod format;
 #[cfg(fuzzing)]

@@ -1,4 +1,4 @@
-//! Tests of 16 bytes at once, with instructions that need no detection.
+//! Tests of 16 numbers at once, with instructions that need no detection.
 
 /// A bit for each byte that is less than `bound`.
 #[inline(always)]
@@ -13,6 +13,24 @@ pub(crate) fn bytes_below(bytes: &[u8; 16], bound: u8) -> u32 {
     }
     #[cfg(not(target_arch = "x86_64"))]
     (0..16).fold(0, |bits, at| bits | u32::from(bytes[at] < bound) << at)
+}
+
+/// A bit for each word that is less than `bound`.
+#[inline(always)]
+pub(crate) fn words_below(words: &[u32; 16], bound: u32) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE2 is part of x86-64.
+    unsafe {
+        use std::arch::x86_64::*;
+        // Its comparison is of signed numbers.
+        let (sign, bound) = (_mm_set1_epi32(i32::MIN), _mm_set1_epi32(bound as i32 ^ i32::MIN));
+        let [a, b, c, d]: [__m128i; 4] = bytemuck::cast(*words);
+        let below = |four| _mm_cmpgt_epi32(bound, _mm_xor_si128(four, sign));
+        let halves = (_mm_packs_epi32(below(a), below(b)), _mm_packs_epi32(below(c), below(d)));
+        _mm_movemask_epi8(_mm_packs_epi16(halves.0, halves.1)) as u32
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..16).fold(0, |bits, at| bits | u32::from(words[at] < bound) << at)
 }
 
 /// One bit for each byte of `chunk`, lowest first, set if the byte passes `test`.

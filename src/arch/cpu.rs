@@ -69,6 +69,18 @@ impl Cpu {
     }
 }
 
+/// As [`Vec::retain_mut`], which is not inlined and so would not gain by [`Cpu::run`].
+#[inline(always)]
+pub(crate) fn retain<T>(items: &mut Vec<T>, mut keep: impl FnMut(&mut T) -> bool) {
+    let mut kept = 0;
+    for at in 0..items.len() {
+        let is_kept = keep(&mut items[at]);
+        items.swap(kept, at);
+        kept += usize::from(is_kept);
+    }
+    items.truncate(kept);
+}
+
 fn detect() -> Level {
     #[cfg(target_arch = "x86_64")]
     {

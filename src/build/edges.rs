@@ -71,36 +71,51 @@ impl EdgeEncoders {
     }
 }
 
+/// The sections of a DFA, kept for the later steps of its build.
+pub(crate) struct StoredDfa {
+    matrix: Aligned,
+    junctions: Aligned,
+    weights: Aligned,
+    repeats: Option<Aligned>,
+    facts: Facts,
+}
+
 impl EncodedEdges {
-    /// Writes the edges, the weights and the prefix table. Returns the matrix.
+    /// Writes the edges, the weights and the prefix table.
     pub(crate) fn write(
         self,
         weights: Encoder,
         repeats: Option<Encoder>,
         facts: Facts,
         writer: &mut Writer<'_>,
-    ) -> Result<Aligned> {
+    ) -> Result<StoredDfa> {
         let mut keep = |section, content: Encoder| {
-            writer.section(section, &content).map(|()| content.aligned())
+            writer.section(section, &content).map(|()| content.into_aligned())
         };
-        let matrix = keep(Section::Matrix, self.matrix)?;
-        let junctions = keep(Section::Junctions, self.junctions)?;
-        let weights = keep(Section::Weights, weights)?;
-        let repeats = repeats.map(|repeats| keep(Section::Repeats, repeats)).transpose()?;
-        let dfa = Dfa {
-            matrix: Matrix::decode(&mut matrix.decoder())?,
-            junctions: Junctions::decode(&mut junctions.decoder())?,
-            weights: StateValues::decode(&mut weights.decoder())?,
-            repeats: repeats
-                .as_ref()
-                .map(|repeats| StateValues::decode(&mut repeats.decoder()))
-                .transpose()?,
-            k: facts.k,
-            exact_depth: facts.exact_depth,
+        let stored = StoredDfa {
+            matrix: keep(Section::Matrix, self.matrix)?,
+            junctions: keep(Section::Junctions, self.junctions)?,
+            weights: keep(Section::Weights, weights)?,
+            repeats: repeats.map(|repeats| keep(Section::Repeats, repeats)).transpose()?,
+            facts,
+        };
+        writer.section(Section::PrefixTable, &PrefixTable::encode(&stored.view()?))?;
+        Ok(stored)
+    }
+}
+
+impl StoredDfa {
+    pub(crate) fn view(&self) -> Result<Dfa<'_>> {
+        let values = |section| StateValues::decode(&mut Aligned::decoder(section));
+        Ok(Dfa {
+            matrix: Matrix::decode(&mut self.matrix.decoder())?,
+            junctions: Junctions::decode(&mut self.junctions.decoder())?,
+            weights: values(&self.weights)?,
+            repeats: self.repeats.as_ref().map(values).transpose()?,
+            k: self.facts.k,
+            exact_depth: self.facts.exact_depth,
             cut_short: None,
-            has_rows: facts.kind == Kind::Sequences,
-        };
-        writer.section(Section::PrefixTable, &PrefixTable::encode(&dfa))?;
-        Ok(matrix)
+            has_rows: self.facts.kind == Kind::Sequences,
+        })
     }
 }

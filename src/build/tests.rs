@@ -11,11 +11,11 @@ use fastrand::Rng;
 use super::memory::PROGRAM;
 use crate::{Builder, ErrorKind, Fault, Index, Strand};
 
-type Record = Vec<u8>;
+pub(super) type Record = Vec<u8>;
 /// The record, the start, and whether it is on the reverse strand.
-type Place = (usize, u64, bool);
+pub(super) type Place = (usize, u64, bool);
 
-fn reverse_complement(letters: &[u8]) -> Record {
+pub(super) fn reverse_complement(letters: &[u8]) -> Record {
     bio::alphabets::dna::revcomp(letters)
 }
 
@@ -23,13 +23,13 @@ fn bases(rng: &mut Rng, len: usize) -> Record {
     (0..len).map(|_| b"ACGT"[rng.usize(..4)]).collect()
 }
 
-fn stretch<'a>(rng: &mut Rng, letters: &'a [u8], len: usize) -> &'a [u8] {
+pub(super) fn stretch<'a>(rng: &mut Rng, letters: &'a [u8], len: usize) -> &'a [u8] {
     let len = len.min(letters.len());
     &letters[rng.usize(..=letters.len() - len)..][..len]
 }
 
 /// Related records on either strand, with copies, mutations, repeats and Ns. Each has a base.
-fn records(rng: &mut Rng, count: usize, size: usize) -> Vec<Record> {
+pub(super) fn records(rng: &mut Rng, count: usize, size: usize) -> Vec<Record> {
     let mut records = vec![bases(rng, size)];
     while records.len() < count {
         let parent = &records[rng.usize(..records.len())];
@@ -51,7 +51,7 @@ fn records(rng: &mut Rng, count: usize, size: usize) -> Vec<Record> {
     records
 }
 
-fn scan(records: &[Record], pattern: &[u8]) -> Vec<Place> {
+pub(super) fn scan(records: &[Record], pattern: &[u8]) -> Vec<Place> {
     let (reverse, mut places) = (reverse_complement(pattern), Vec::new());
     for (record, letters) in records.iter().enumerate() {
         for (window, start) in letters.windows(pattern.len()).zip(0..) {

@@ -7,8 +7,8 @@ use super::compression::Compression;
 use super::options::{IndexFiles, Threads};
 use super::output::{Output, grouped, tell};
 use super::pipeline::{self, Outputs, Results};
-use wdet_index::input::{ReadBlock, ReadReader};
-use wdet_index::{KmerSummary, Result, Searcher, Strand};
+use wdet_index::input::{Block, ReadBlock, ReadReader};
+use wdet_index::{Result, Searcher, Strand};
 
 /// Keep or drop the reads whose k-mers the index has, and write the rest unchanged and in order
 ///
@@ -51,8 +51,7 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 impl Args {
     pub(super) fn run(self) -> Result<()> {
         let index = self.index.open()?;
-        let k = index.stats().k as usize;
-        index.kmer_summaries(&[""; 0], k, Strand::Both)?;
+        index.searcher(Strand::Both)?.filter(&[&[""; 0]], self.min_fraction)?;
         let source = self
             .check_outputs()
             .and_then(|()| ReadReader::open(&self.reads, self.mates.as_deref()))?;
@@ -66,7 +65,7 @@ impl Args {
             outputs,
             (&index, Strand::Both.into()),
             |searcher, block, results| {
-                written.fetch_add(self.filter(searcher, k, block, results)?, Relaxed);
+                written.fetch_add(self.filter(searcher, block, results)?, Relaxed);
                 read.fetch_add(block.files()[0].len() as u64, Relaxed);
                 Ok(())
             },
@@ -96,18 +95,15 @@ impl Args {
     fn filter(
         &self,
         searcher: &mut Searcher<'_>,
-        k: usize,
         block: &ReadBlock,
         results: &mut Results<'_>,
     ) -> Result<u64> {
-        let mut sums = vec![KmerSummary::default(); block.files()[0].len()];
-        for file in block.files() {
-            let own = searcher.kmer_summaries(&file.patterns(), k)?;
-            sums.iter_mut().zip(own).for_each(|(sum, own)| *sum = *sum + own);
-        }
-        let is_wanted = |&read: &usize| (sums[read].fraction() >= self.min_fraction) != self.drop;
+        let files: Vec<_> = block.files().iter().map(Block::patterns).collect();
+        let mates: Vec<_> = files.iter().map(Vec::as_slice).collect();
+        let matches = searcher.filter(&mates, self.min_fraction)?;
+        let is_wanted = |&read: &usize| matches[read] != self.drop;
         let (mut texts, mut written) = ([&mut results.text, &mut results.mates], 0);
-        for read in (0..sums.len()).filter(is_wanted) {
+        for read in (0..matches.len()).filter(is_wanted) {
             for file in 0..block.files().len() {
                 let text = &mut texts[if self.mates_output.is_some() { file } else { 0 }];
                 text.extend_from_slice(block.record(file, read));

@@ -9,6 +9,8 @@ use super::pipeline;
 use wdet_index::input::quote;
 use wdet_index::{Alignment, Grouping, Hit, Result, Walk};
 
+/// The hits whose records' names are loaded together.
+const PRINTED_TOGETHER: usize = 128;
 const CAPPED: &str = "warning: patterns with more hits than --max-hits, which were cut off";
 
 const ODD_RECORD: &str = "warning: rows that BED readers will skip or refuse, since the record's name is empty or starts with `#`, `track` or `browser`";
@@ -106,8 +108,29 @@ impl Args {
                 (_, true) => {
                     searcher.align(&patterns, most, |at, hit, how| print(at, hit, Some(how), None))
                 }
-                _ => searcher.locate(&patterns, most, |at, hit| print(at, hit, None, None)),
+                _ => {
+                    let mut waiting = Vec::new();
+                    let mut print_all = |hits: &mut Vec<(usize, Hit)>| {
+                        load_names(hits.iter().map(|(_, hit)| names[hit.record]));
+                        hits.drain(..).try_for_each(|(at, hit)| print(at, hit, None, None))
+                    };
+                    let located = searcher.locate(&patterns, most, |at, hit| {
+                        waiting.push((at, hit));
+                        if waiting.len() < PRINTED_TOGETHER {
+                            Ok(())
+                        } else {
+                            print_all(&mut waiting)
+                        }
+                    });
+                    print_all(&mut waiting).and(located)
+                }
             }
         })
     }
+}
+
+/// Reads both ends of each name, so that their cache misses overlap.
+fn load_names<'a>(names: impl Iterator<Item = &'a [u8]>) {
+    let ends = names.map(|name| name.first().unwrap_or(&0) ^ name.last().unwrap_or(&0));
+    std::hint::black_box(ends.fold(0, |all, ends| all ^ ends));
 }

@@ -11,6 +11,7 @@ use super::matrix::{Matrix, TailGuide};
 use super::state_values::StateValues;
 use crate::Result;
 use crate::alphabet::ALL_BASES;
+use crate::arch::Cpu;
 use crate::ids::{RowId, StateId};
 use crate::succinct::bits::ones;
 
@@ -286,6 +287,39 @@ impl Dfa<'_> {
         self.later_tails(first, label, head).for_each(|tail| visit(tail, true));
     }
 
+    /// The last `len` bases that lead to each of some states, end to end; and for each, whether so
+    /// many do. A dummy state has fewer than k.
+    pub(crate) fn spell_back(
+        &self,
+        guide: &TailGuide,
+        states: &[StateId],
+        len: usize,
+    ) -> (Vec<u8>, Vec<bool>) {
+        /// States that step in turn, so that their cache misses overlap.
+        const IN_TURN: usize = 64;
+        let (mut bases, mut are_whole) = (vec![0; states.len() * len], vec![true; states.len()]);
+        Cpu::best().run(
+            #[inline(always)]
+            || {
+                for (first, states) in (0..).step_by(IN_TURN).zip(states.chunks(IN_TURN)) {
+                    let mut states = states.to_vec();
+                    for left in (0..len).rev() {
+                        for (number, state) in (first..).zip(&mut states) {
+                            let label = guide.label_of(*state);
+                            are_whole[number] &= label.is_some();
+                            bases[number * len + left] = label.unwrap_or(0);
+                            let tail = label
+                                .and_then(|label| self.matrix.first_tail(guide, *state, label));
+                            *state = tail.unwrap_or(StateId::START);
+                            self.matrix.prefetch_tail(guide, *state);
+                        }
+                    }
+                }
+            },
+        );
+        (bases, are_whole)
+    }
+
     /// The tails of the shared edges into the `head` of an edge from `first`.
     #[inline(always)]
     fn later_tails(
@@ -302,14 +336,6 @@ impl Dfa<'_> {
                 })
             },
         )
-    }
-
-    /// In sequences: whether a state's rows are not just those of an only head.
-    pub(crate) fn is_border(&self, state: StateId) -> bool {
-        let label = self.matrix.plain_label(state);
-        !self.matrix.is_unmarked(state, Self::WIDEST_FAMILY)
-            && (self.matrix.mark(state).is_some()
-                || self.later_tails(state, label, self.only_head(state)).next().is_some())
     }
 
     /// As [`edges`](Self::edges), but quick for a state that has only one.

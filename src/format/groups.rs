@@ -5,7 +5,9 @@ use std::path::Path;
 
 use super::inputs::{Input, Inputs};
 use super::records::{RecordEntry, Records};
+use crate::ids::Position;
 use crate::input::stem;
+use crate::succinct::guide::Guide;
 use crate::succinct::names::Names;
 use crate::succinct::strings::Strings;
 use crate::{Error, Result};
@@ -26,6 +28,23 @@ pub(crate) struct Groups {
     pub(crate) names: Strings<'static>,
     /// The group of each record of each part.
     of_parts: Vec<Vec<u32>>,
+    stretches: Vec<Stretches>,
+}
+
+/// A part's runs of records that are in one group: where each starts, and its group.
+struct Stretches {
+    starts: Vec<(Position, u32)>,
+    guide: Guide,
+}
+
+impl Stretches {
+    fn new(records: &Records<'_>, groups: &[u32]) -> Self {
+        let mut starts: Vec<_> =
+            groups.iter().enumerate().map(|(at, &group)| (records.start(at), group)).collect();
+        starts.dedup_by_key(|&mut (_, group)| group);
+        starts.shrink_to_fit();
+        Self { guide: Guide::new(starts.len(), |at| starts[at].0.0), starts }
+    }
 }
 
 impl Groups {
@@ -33,6 +52,15 @@ impl Groups {
     pub(crate) fn of(&self, part: usize, record: usize) -> Result<usize> {
         let group = self.of_parts[part].get(record);
         group.map(|&group| group as usize).ok_or_else(|| Error::damaged("a hit lies in no record"))
+    }
+
+    /// The group that has a letter of a part.
+    #[inline(always)]
+    pub(crate) fn at(&self, part: usize, letter: Position) -> usize {
+        let Stretches { starts, guide } = &self.stretches[part];
+        let stretch = |at: usize| starts.get(at).copied().unwrap_or_default();
+        stretch(guide.count_up_to(starts.len(), |at| stretch(at).0.0, letter.0).saturating_sub(1)).1
+            as usize
     }
 
     /// The group of each record of a part.
@@ -78,9 +106,14 @@ impl Groups {
             }
         });
         let of_parts = parts.iter().map(|part| groups.by_ref().take(part.names.len()).collect());
-        let of_parts = of_parts.collect::<Result<_>>()?;
+        let of_parts: Vec<Vec<u32>> = of_parts.collect::<Result<_>>()?;
+        let stretches = parts
+            .iter()
+            .zip(&of_parts)
+            .map(|(part, groups)| Stretches::new(part, groups))
+            .collect();
         drop(groups);
-        Ok(Self { names: names.into_list(), of_parts })
+        Ok(Self { names: names.into_list(), of_parts, stretches })
     }
 }
 

@@ -5,24 +5,24 @@
 //! specification.
 
 pub(crate) mod automaton;
+pub(crate) mod colour_sets;
 pub(crate) mod container;
 pub(crate) mod dfa;
 pub(crate) mod facts;
-pub(crate) mod genome_sets;
 pub(crate) mod graph;
 pub(crate) mod groups;
 pub(crate) mod inputs;
 pub(crate) mod junctions;
-pub(crate) mod keys;
 pub(crate) mod matrix;
+pub(crate) mod minimizers;
 pub(crate) mod part;
 pub(crate) mod parts;
+pub(crate) mod path_samples;
+pub(crate) mod paths;
 pub(crate) mod prefix_table;
 pub(crate) mod records;
 pub(crate) mod samples;
-pub(crate) mod sieve;
 pub(crate) mod state_values;
-pub(crate) mod text;
 pub(crate) mod turned;
 
 use crate::{Error, Result};

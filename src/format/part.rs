@@ -1,25 +1,24 @@
 //! One part of an index: a whole index of some of the input.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use super::automaton::GeneralDfa;
-use super::container::{Allowance, Container, Entry, Section, Writer};
+use super::colour_sets::ColourSets;
+use super::container::{Container, Entry, Section, Writer};
 use super::dfa::Dfa;
 use super::facts::Facts;
-use super::genome_sets::GenomeSets;
 use super::graph::{Graph, Incoming};
 use super::inputs::Inputs;
 use super::junctions::Junctions;
-use super::keys::KeyTable;
 use super::matrix::{Matrix, TailGuide};
+use super::minimizers::Minimizers;
+use super::path_samples::PathSamples;
+use super::paths::Paths;
 use super::prefix_table::PrefixTable;
 use super::records::Records;
-use super::samples::RowSamples;
-use super::sieve::Sieve;
+use super::samples::{Ends, RowSamples};
 use super::state_values::StateValues;
-use super::text::Text;
 use super::turned::Turned;
 use super::{ensure, expect};
 use crate::alphabet::LETTERS;
@@ -28,6 +27,7 @@ use crate::automaton::extremes::Extremes;
 use crate::automaton::matcher::Matcher;
 use crate::error::Fault;
 use crate::ids::StateId;
+use crate::succinct::guide::Guide;
 use crate::succinct::serial::{Aligned, Decoder};
 use crate::succinct::strings::Strings;
 use crate::{Error, Kind, Result};
@@ -40,16 +40,15 @@ pub(super) struct PartEntry {
     made: Made,
 }
 
-/// What is worked out from a part the first time that it is needed, or once that pays.
+/// What is worked out from a part the first time that it is needed.
 #[derive(Default)]
 struct Made {
-    /// The searches of all threads: until the part is hot, and those that keys would have served.
-    searches: AtomicUsize,
-    searches_for_keys: AtomicUsize,
-    keys: OnceLock<KeyTable>,
     /// The ways back along its edges and links.
     tail_guide: OnceLock<TailGuide>,
     incoming: OnceLock<Incoming>,
+    /// The guides to its records and to its turned pieces.
+    record_guide: OnceLock<Guide>,
+    turned_guide: OnceLock<Guide>,
     matcher: OnceLock<Matcher>,
     /// Keeps the other threads from making one too.
     making_matcher: Mutex<()>,
@@ -92,9 +91,10 @@ fn missing(container: &Container) -> Error {
 }
 
 impl<'a> Part<'a> {
-    /// The sections that the steps of a search read at random.
-    pub(crate) const STEPPED: [Section; 4] =
+    /// The sections that a search reads at random, in Wheeler order and in path order.
+    pub(crate) const WHEELER_ORDER: [Section; 4] =
         [Section::Matrix, Section::Weights, Section::Junctions, Section::PrefixTable];
+    pub(crate) const PATH_ORDER: [Section; 2] = [Section::Paths, Section::Minimizers];
 
     pub(crate) fn facts(&self) -> Facts {
         self.entry.facts
@@ -162,11 +162,6 @@ impl<'a> Part<'a> {
         walk(Dfa { matrix, junctions, ..dfa })
     }
 
-    /// Adds to the searches that all threads have made in it, and returns their number.
-    pub(crate) fn count_searches(&self, more: usize) -> usize {
-        self.entry.made.searches.fetch_add(more, Relaxed) + more
-    }
-
     /// Moves those of some sections that it has to huge pages, for the views that are made from
     /// now on.
     pub(crate) fn heat(&self, sections: &[Section]) -> Result<()> {
@@ -175,34 +170,17 @@ impl<'a> Part<'a> {
             .try_for_each(|(at, _)| self.container.heat(at))
     }
 
-    pub(crate) fn sieve(&self) -> Result<Option<Sieve<'a>>> {
-        self.optional(Section::Sieve, Sieve::decode)
+    /// Whether it has its DFA in path order too.
+    pub(crate) fn has_paths(&self) -> bool {
+        self.has(Section::Paths)
     }
 
-    pub(crate) fn text(&self) -> Result<Option<Text<'a>>> {
-        self.optional(Section::Text, Text::decode)
+    pub(crate) fn paths(&self) -> Result<Paths<'a>> {
+        self.required(Section::Paths, |decoder| Paths::decode(decoder, self.facts().k))
     }
 
-    /// To be told of searches that the table of keys would serve. The thread that brings them to
-    /// what pays for it makes it, while any others search on.
-    pub(crate) fn count_searches_for_keys(&self, more: usize) -> Result<()> {
-        /// One search gains about twice what making the table costs for this many bases. So a run that
-        /// ends just then has lost about a quarter of its time.
-        const BASES_PER_SEARCH: u64 = 32;
-        let before = self.entry.made.searches_for_keys.fetch_add(more, Relaxed);
-        let enough = (self.facts().sizes.bases / BASES_PER_SEARCH) as usize;
-        if (before..before + more).contains(&enough)
-            && self.container.may_copy
-            && let Some(text) = self.text()?
-            && let Some(allowance) = KeyTable::bytes(&text).and_then(Allowance::of)
-        {
-            self.entry.made.keys.get_or_init(|| KeyTable::new(&text, allowance));
-        }
-        Ok(())
-    }
-
-    pub(crate) fn keys(&self) -> Option<&'a KeyTable> {
-        self.entry.made.keys.get()
+    pub(crate) fn minimizers(&self) -> Result<Minimizers<'a>> {
+        self.required(Section::Minimizers, |decoder| Minimizers::decode(decoder, self.facts().k))
     }
 
     pub(crate) fn table(&self) -> Result<PrefixTable<'a>> {
@@ -235,23 +213,43 @@ impl<'a> Part<'a> {
     }
 
     pub(crate) fn records(&self) -> Result<Records<'a>> {
-        self.beyond_counts(Section::Records, Records::decode)
+        Ok(self
+            .beyond_counts(Section::Records, Records::decode)?
+            .guided(&self.entry.made.record_guide))
     }
 
+    /// The samples of a part with paths.
+    pub(crate) fn path_samples(&self) -> Result<PathSamples<'a>> {
+        self.required(Section::PathSamples, PathSamples::decode)
+    }
+
+    /// The start of either kind of samples.
+    pub(crate) fn ends(&self) -> Result<Ends<'a>> {
+        let section = if self.has_paths() { Section::PathSamples } else { Section::Samples };
+        self.beyond_counts(section, Ends::decode)
+    }
+
+    /// The samples of a part without paths.
     pub(crate) fn samples(&self) -> Result<RowSamples<'a>> {
         self.beyond_counts(Section::Samples, RowSamples::decode)
     }
 
     pub(crate) fn turned(&self) -> Result<Turned<'a>> {
         match self.facts().unstranded {
-            true => self.beyond_counts(Section::Turned, Turned::decode),
-            false => Ok(Turned::default()),
+            true => self.beyond_counts(Section::Turned, |decoder| {
+                Turned::decode(decoder, &self.entry.made.turned_guide)
+            }),
+            false => Ok(Turned::NOTHING),
         }
     }
 
     /// Whether it has what `count_only` leaves out.
     pub(crate) fn has_positions(&self) -> bool {
-        self.sections().any(|(_, entry)| entry.kind == Section::Records as u32)
+        self.has(Section::Records)
+    }
+
+    fn has(&self, section: Section) -> bool {
+        self.sections().any(|(_, entry)| entry.kind == section as u32)
     }
 
     /// The memory that reading its sequences back takes for its sections, and a copy of the matrix.
@@ -262,6 +260,7 @@ impl<'a> Part<'a> {
                 Section::Junctions,
                 Section::Weights,
                 Section::Samples,
+                Section::PathSamples,
             ])
     }
 
@@ -269,7 +268,7 @@ impl<'a> Part<'a> {
         self.bytes_of(&[Section::Records])
     }
 
-    fn bytes_of(&self, sections: &[Section]) -> u64 {
+    pub(crate) fn bytes_of(&self, sections: &[Section]) -> u64 {
         let is_one = |entry: &&Entry| sections.iter().any(|&section| section as u32 == entry.kind);
         self.sections().map(|(_, entry)| entry).filter(is_one).map(|entry| entry.len).sum()
     }
@@ -303,8 +302,8 @@ impl<'a> Part<'a> {
     }
 
     /// The genomes of its states, if they are stored.
-    pub(crate) fn genome_sets(&self) -> Result<Option<GenomeSets<'a>>> {
-        self.optional(Section::GenomeSets, GenomeSets::decode)
+    pub(crate) fn colour_sets(&self) -> Result<Option<ColourSets<'a>>> {
+        self.optional(Section::ColourSets, ColourSets::decode)
     }
 
     /// The text of each label.
@@ -385,14 +384,19 @@ impl<'a> Part<'a> {
         let dfa = self.dfa()?;
         dfa.check(self.facts().sizes.bases, self.optional(Section::Lcp, StateValues::decode)?)?;
         self.table()?.check(&dfa)?;
-        self.sieve()?.map_or(Ok(()), |sieve| sieve.check(&dfa))?;
-        if let Some(samples) = self.optional(Section::Samples, RowSamples::decode)? {
-            samples.check(&dfa)?;
-            self.text()?
-                .map_or(Ok(()), |text| text.check(&dfa, self.facts().sizes.bases, &samples))?;
+        if self.has_paths() || self.has(Section::Samples) {
+            self.ends()?.check(&dfa)?;
             self.turned()?.check()?;
-            self.genome_sets()?
-                .map_or(Ok(()), |sets| sets.check(&dfa, &self.records()?, &samples))?;
+        }
+        if self.has_paths() {
+            let (paths, samples) = (self.paths()?, self.path_samples()?);
+            paths.check(&dfa, &self.minimizers()?, &samples)?;
+            samples.check(&paths)?;
+            if let Some(sets) = self.colour_sets()? {
+                sets.check(&paths, &samples, &self.records()?)?;
+            }
+        } else if self.has(Section::Samples) {
+            self.samples()?.check(&dfa)?;
         }
         self.graph()?.map_or(Ok(()), |graph| graph.check(&dfa))
     }

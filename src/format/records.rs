@@ -1,8 +1,11 @@
 //! The `records` section: the names of a part's records, or of a graph's segments, and where
 //! each starts.
 
+use std::sync::OnceLock;
+
 use super::ensure;
 use crate::ids::Position;
+use crate::succinct::guide::{Guide, NO_GUIDE};
 use crate::succinct::serial::{Decoder, Encoder};
 use crate::succinct::strings::Strings;
 use crate::succinct::wide::{HighHalves, WideInts, low_half};
@@ -16,6 +19,8 @@ pub(crate) struct Records<'a> {
     offsets: &'a [u64],
     /// Empty if all are 0.
     genome_lens: &'a [u32],
+    /// To the starts.
+    guide: &'a Guide,
 }
 
 /// What the section holds of one record.
@@ -54,7 +59,12 @@ impl<'a> Records<'a> {
         if names.len() != starts.len() {
             return Err(Error::damaged("the records do not match their names"));
         }
-        Ok(Self { names, starts, offsets, genome_lens })
+        Ok(Self { names, starts, offsets, genome_lens, guide: &NO_GUIDE })
+    }
+
+    /// Makes [`record_at`](Self::record_at) quick, with a guide that `kept` has or will have.
+    pub(super) fn guided(self, kept: &'a OnceLock<Guide>) -> Self {
+        Self { guide: kept.get_or_init(|| Guide::new(self.len(), |at| self.start(at).0)), ..self }
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -78,13 +88,15 @@ impl<'a> Records<'a> {
     }
 
     /// The record that has the letter at `position`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn record_at(&self, position: Position) -> usize {
-        self.starts.count_up_to(position.0).saturating_sub(1)
+        self.guide
+            .count_up_to(self.starts.len(), |at| self.start(at).0, position.0)
+            .saturating_sub(1)
     }
 
     /// That record, and the letter's place in the input's own coordinates.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn place(&self, position: Position) -> (usize, u64) {
         let record = self.record_at(position);
         (record, self.offset(record).saturating_add(position - self.start(record)))

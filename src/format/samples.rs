@@ -1,5 +1,6 @@
-//! The `samples` section: the positions of some states' rows. Those of the others are found by
-//! walking on to one of these. The `graph` section keeps origins in the same way.
+//! The `samples` section: suffix array samples in Wheeler order, for a part without paths. It has the
+//! positions of some states' rows. Those of the others are found by walking on to one of these. The
+//! `graph` section keeps origins in the same way.
 
 use std::ops::Range;
 
@@ -7,29 +8,10 @@ use super::dfa::Dfa;
 use super::ensure;
 use super::junctions::END;
 use crate::Result;
-use crate::arch::Cpu;
 use crate::ids::{RowId, StateId};
-use crate::minimizer::{MINIMIZER_BASES, minimizer};
 use crate::succinct::bits::{Bits, RankedBits, ones};
 use crate::succinct::packed::{PackedInts, PackedWriter};
 use crate::succinct::serial::{Decoder, Encoder};
-
-/// One in this many k-mers is a candidate for a sample.
-pub(crate) const DENSEST_SAMPLING: usize = 16;
-/// The bases at the end of a k-mer that tell whether it is, if it has so many.
-pub(crate) const DECIDING_BASES: usize = DENSEST_SAMPLING + MINIMIZER_BASES - 1;
-
-/// 0 if the k-mers that end in these [`DECIDING_BASES`] are candidates. Otherwise, how many bases
-/// further on the next may end. No answer depends on this, but a search is quicker for knowing it.
-///
-/// A candidate has its minimizer in the middle. Two cannot be close, so the gaps between them vary
-/// less than by chance, and the mean walk to one is shorter.
-#[inline(always)]
-pub(crate) fn gap_to_candidate(cpu: Cpu, bases: u64) -> usize {
-    const MIDDLE: usize = DENSEST_SAMPLING / 2;
-    let place = minimizer::<DENSEST_SAMPLING>(cpu, bases);
-    if place >= MIDDLE { place - MIDDLE } else { place + 1 }
-}
 
 /// Writes a list of places, positions or nodes, for each of some states.
 pub(crate) struct ListsEncoder {
@@ -77,7 +59,7 @@ impl SamplesEncoder {
     }
 }
 
-/// Writes the start of [`RowSamples`]: the rows that end, a state at a time in order.
+/// Writes [`Ends`], a state at a time in order.
 pub(crate) struct EndsEncoder {
     states: Vec<StateId>,
     lists: ListsEncoder,
@@ -93,7 +75,7 @@ impl EndsEncoder {
         self.lists.push(positions);
     }
 
-    /// The [`Samples`] must follow.
+    /// The samples must follow.
     pub(crate) fn finish(self) -> Encoder {
         let mut encoder = Encoder::default();
         encoder.array(&self.states);
@@ -103,6 +85,7 @@ impl EndsEncoder {
 }
 
 /// A list of positions for each of some states.
+#[derive(Clone, Copy)]
 pub(crate) struct Lists<'a> {
     /// Where each list starts, and the last one ends.
     pub(crate) starts: PackedInts<'a>,
@@ -171,25 +154,22 @@ impl<'a> Samples<'a> {
     }
 }
 
-/// The samples of sequences: every row of some k-mers, and the last row of every piece.
-pub(crate) struct RowSamples<'a> {
-    end_states: &'a [StateId],
-    pub(crate) ends: Lists<'a>,
-    pub(crate) states: Samples<'a>,
+/// The position of the last row of every piece.
+#[derive(Clone, Copy)]
+pub(crate) struct Ends<'a> {
+    states: &'a [StateId],
+    starts: PackedInts<'a>,
+    pub(crate) positions: PackedInts<'a>,
 }
 
-impl<'a> RowSamples<'a> {
+impl<'a> Ends<'a> {
     pub(super) fn decode(decoder: &mut Decoder<'a>) -> Result<Self> {
-        Ok(Self {
-            end_states: decoder.array()?,
-            ends: Lists::decode(decoder)?,
-            states: Samples::decode(decoder)?,
-        })
+        let (states, Lists { starts, positions }) = (decoder.array()?, Lists::decode(decoder)?);
+        Ok(Self { states, starts, positions })
     }
 
     /// Every row that ends must be listed, or a walk could not tell its position.
     pub(super) fn check(&self, dfa: &Dfa<'_>) -> Result<()> {
-        self.states.check(dfa)?;
         let ending = |state| match dfa.matrix.mark(state) {
             None => 0,
             Some(_) => {
@@ -199,13 +179,36 @@ impl<'a> RowSamples<'a> {
             }
         };
         let with_ends = dfa.matrix.all_states().filter(|&state| ending(state) > 0);
-        ensure(with_ends.eq(self.end_states.iter().copied()), "the samples lack a record's end")?;
-        self.ends.check(self.end_states.iter().map(|&state| ending(state)))?;
+        ensure(with_ends.eq(self.states.iter().copied()), "the samples lack a record's end")?;
+        let lists = Lists { starts: self.starts, positions: self.positions };
+        lists.check(self.states.iter().map(|&state| ending(state)))
+    }
+
+    /// Where the positions of the pieces that end in a state start.
+    #[inline(always)]
+    pub(crate) fn first_of(&self, state: StateId) -> Option<usize> {
+        self.states.binary_search(&state).ok().map(|at| self.starts.get(at) as usize)
+    }
+}
+
+/// The samples of sequences: every row of some k-mers, and the last row of every piece.
+pub(crate) struct RowSamples<'a> {
+    pub(crate) ends: Ends<'a>,
+    pub(crate) states: Samples<'a>,
+}
+
+impl<'a> RowSamples<'a> {
+    pub(super) fn decode(decoder: &mut Decoder<'a>) -> Result<Self> {
+        Ok(Self { ends: Ends::decode(decoder)?, states: Samples::decode(decoder)? })
+    }
+
+    pub(super) fn check(&self, dfa: &Dfa<'_>) -> Result<()> {
+        self.states.check(dfa)?;
         ensure(self.agree(dfa), "the samples do not match the edges")
     }
 
     /// A row of each of some thousands of samples, with its state and its position.
-    pub(super) fn some_rows(&self) -> impl Iterator<Item = (StateId, RowId, u64)> {
+    fn some_rows(&self) -> impl Iterator<Item = (StateId, RowId, u64)> {
         const TRIED: usize = 1 << 14;
         let sampled = self.states.sampled.count_ones();
         (0..sampled).step_by(sampled / TRIED + 1).map(|rank| {
@@ -224,7 +227,7 @@ impl<'a> RowSamples<'a> {
             for steps in 0..MOST_STEPS {
                 let (base, next, rows) = dfa.step_together(state, row.only());
                 if base == END {
-                    let end = self.first_end(state).map(|first| {
+                    let end = self.ends.first_of(state).map(|first| {
                         self.ends.positions.get(first.wrapping_add(rows.start.index()))
                     });
                     return end == Some(start + steps);
@@ -238,11 +241,5 @@ impl<'a> RowSamples<'a> {
             true
         };
         self.some_rows().all(agrees)
-    }
-
-    /// Where the positions of the pieces that end in a state start.
-    #[inline(always)]
-    pub(crate) fn first_end(&self, state: StateId) -> Option<usize> {
-        self.end_states.binary_search(&state).ok().map(|at| self.ends.starts.get(at) as usize)
     }
 }

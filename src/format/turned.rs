@@ -1,20 +1,26 @@
 //! The `turned` section: the pieces of an unstranded part that are stored as their reverse
 //! complements. Such a piece has the positions that it would have had, counted from its other end.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::ensure;
 use crate::Result;
 use crate::ids::Position;
+use crate::succinct::guide::{Guide, NO_GUIDE};
 use crate::succinct::serial::{Decoder, Encoder};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Turned<'a> {
     /// The start and the end of each, ascending.
     pieces: &'a [[Position; 2]],
+    guide: &'a Guide,
 }
 
 impl<'a> Turned<'a> {
+    pub(super) const NOTHING: Self = Self { pieces: &[], guide: &NO_GUIDE };
+
     pub(crate) fn encode(pieces: impl Iterator<Item = Range<Position>>) -> Encoder {
         let mut pieces: Vec<_> = pieces.map(|piece| [piece.start, piece.end]).collect();
         pieces.sort_unstable();
@@ -23,8 +29,12 @@ impl<'a> Turned<'a> {
         encoder
     }
 
-    pub(super) fn decode(decoder: &mut Decoder<'a>) -> Result<Self> {
-        Ok(Self { pieces: decoder.array()? })
+    pub(super) fn decode(decoder: &mut Decoder<'a>, kept: &'a OnceLock<Guide>) -> Result<Self> {
+        let pieces: &[[Position; 2]] = decoder.array()?;
+        Ok(Self {
+            pieces,
+            guide: kept.get_or_init(|| Guide::new(pieces.len(), |at| pieces[at][0].0)),
+        })
     }
 
     pub(super) fn check(&self) -> Result<()> {
@@ -45,12 +55,13 @@ impl<'a> Turned<'a> {
     }
 
     /// Where a match that is stored at `stored` starts in the input, and whether it was turned.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn as_given(&self, stored: Range<Position>) -> (Position, bool) {
-        let earlier = self.pieces.partition_point(|&[start, _]| start <= stored.start);
-        match self.pieces[..earlier].last() {
-            Some(&[start, end]) if stored.start < end => (start + (end - stored.end), true),
-            _ => (stored.start, false),
-        }
+        let piece = |at: usize| self.pieces.get(at).copied().unwrap_or_default();
+        let earlier =
+            self.guide.count_up_to(self.pieces.len(), |at| piece(at)[0].0, stored.start.0);
+        let [start, end] = piece(earlier.wrapping_sub(1));
+        let is_turned = stored.start < end;
+        (select_unpredictable(is_turned, start + (end - stored.end), stored.start), is_turned)
     }
 }

@@ -1,4 +1,8 @@
 //! A part made of sequences or of a graph, with the views that every search needs.
+//!
+//! A section is checked when it is first viewed, and a large batch copies those that it reads at
+//! random to huge pages. Both take time in proportion to the index. So the size of a batch decides
+//! which sections it uses, and a few patterns are answered at once however large the index is.
 
 use std::ops::Range;
 
@@ -6,39 +10,35 @@ use crate::Result;
 use crate::format::container::Section;
 use crate::format::dfa::Dfa;
 use crate::format::graph::Graph;
+use crate::format::minimizers::Minimizers;
 use crate::format::part::Part;
+use crate::format::paths::Paths;
 use crate::format::prefix_table::PrefixTable;
-use crate::format::samples::RowSamples;
-use crate::format::sieve::Sieve;
-use crate::format::text::Text;
 use crate::ids::StateId;
 
-/// One search gains on huge pages about what copying this many states to them costs.
-const STATES_PER_SEARCH: usize = 256;
+/// Path order saves on a letter about the time that checking this many of its bytes takes.
+const BYTES_PER_LETTER: u64 = if cfg!(test) { 16 } else { 512 };
+/// So few bytes are checked in no time.
+const FEW_BYTES: u64 = if cfg!(test) { 1 } else { 4 << 20 };
+/// A batch of this many letters is taken for one of many, which will repay any check; and with twice
+/// as many, a copy too.
+const MANY_LETTERS: u64 = if cfg!(test) { 1 << 8 } else { 1 << 15 };
 
 pub(crate) struct DnaPart<'a> {
     pub(crate) dfa: Dfa<'a>,
     pub(crate) table: PrefixTable<'a>,
     pub(crate) graph: Option<Graph<'a>>,
-    /// Only once the part is hot.
-    pub(crate) sieve: Option<Sieve<'a>>,
+    /// Without a path until [`view_paths`](Self::view_paths) is called.
+    pub(crate) paths: Paths<'a>,
     pub(crate) part: Part<'a>,
     /// Its place among the index's parts.
     pub(crate) number: usize,
-    is_hot: bool,
 }
 
 impl<'a> DnaPart<'a> {
     pub(crate) fn new((number, part): (usize, Part<'a>)) -> Result<Self> {
-        Ok(Self {
-            dfa: part.dfa()?,
-            table: part.table()?,
-            graph: part.graph()?,
-            sieve: None,
-            part,
-            number,
-            is_hot: false,
-        })
+        let (dfa, table, graph) = (part.dfa()?, part.table()?, part.graph()?);
+        Ok(Self { dfa, table, graph, paths: Paths::default(), part, number })
     }
 
     /// The states that the edges lead to along `len` packed bases, at most the table's depth.
@@ -60,33 +60,35 @@ impl<'a> DnaPart<'a> {
         (0..most).take_while(goes_on).count() as u32
     }
 
-    /// To be told of searches before they are made. Once there have been enough to pay for it,
-    /// the part is *hot*: it is copied to huge pages, and the sections that save steps are checked
-    /// and used.
-    pub(crate) fn expect(&mut self, searches: usize) -> Result<()> {
-        if !self.is_hot {
-            let all = self.part.count_searches(searches);
-            if all > self.dfa.matrix.states() as usize / STATES_PER_SEARCH {
-                self.part.heat(&Part::STEPPED)?;
-                self.part.heat(&[Section::Sieve])?;
-                (self.dfa, self.table) = (self.part.dfa()?, self.part.table()?);
-                (self.sieve, self.is_hot) = (self.part.sieve()?, true);
-            }
+    /// To be told of a batch that takes about so many steps in Wheeler order.
+    pub(crate) fn expect_steps(&mut self, steps: u64) -> Result<()> {
+        if self.heat(steps, &Part::WHEELER_ORDER)? {
+            (self.dfa, self.table) = (self.part.dfa()?, self.part.table()?);
         }
         Ok(())
     }
 
-    /// The text, if it has one and is hot.
-    pub(crate) fn text(&self) -> Result<Option<Text<'a>>> {
-        if !self.is_hot {
-            return Ok(None);
-        }
-        self.part.heat(&[Section::Text])?;
-        self.part.text()
+    /// The way into the paths, if the part has any and a batch of so many letters gains by them.
+    pub(crate) fn minimizers_for(&mut self, letters: u64) -> Result<Option<Minimizers<'a>>> {
+        let bytes = self.part.bytes_of(&Part::PATH_ORDER);
+        let pays = bytes < FEW_BYTES || letters >= MANY_LETTERS.min(bytes / BYTES_PER_LETTER);
+        (self.part.has_paths() && pays).then(|| self.minimizers(letters)).transpose()
     }
 
-    pub(crate) fn samples(&self) -> Result<RowSamples<'a>> {
-        self.part.heat(if self.is_hot { &[Section::Samples] } else { &[] })?;
-        self.part.samples()
+    /// The same for a batch that cannot do without.
+    pub(crate) fn minimizers(&mut self, letters: u64) -> Result<Minimizers<'a>> {
+        self.heat(letters, &Part::PATH_ORDER)?;
+        self.view_paths()?;
+        self.part.minimizers()
+    }
+
+    pub(crate) fn view_paths(&mut self) -> Result<()> {
+        self.part.paths().map(|paths| self.paths = paths)
+    }
+
+    /// Copies some sections to huge pages if a batch is large, and tells whether it is.
+    pub(crate) fn heat(&self, letters: u64, sections: &[Section]) -> Result<bool> {
+        let is_large = letters >= 2 * MANY_LETTERS;
+        self.part.heat(if is_large { sections } else { &[] }).map(|()| is_large)
     }
 }

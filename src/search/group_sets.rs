@@ -3,40 +3,68 @@
 //! A set is kept as its *bounds*: where each run of neighbouring groups starts and ends. So a set
 //! of nearly all the groups is as short as one of nearly none.
 
-use crate::Result;
-use crate::format::genome_sets::{GenomeSets, push_bounds};
-use crate::format::groups::Groups;
+use super::Searcher;
+use crate::format::colour_sets::push_bounds;
+use crate::format::groups::{Grouping, Groups};
 use crate::format::parts::Parts;
 use crate::succinct::bits::ones;
-
-/// The sets are forgotten once they have this many bounds.
-const MOST_BOUNDS: usize = 1 << 22;
+use crate::{Error, Result};
 
 /// Where the sets of one part come from.
-pub(crate) enum Source<'a> {
+pub(crate) enum Source {
     /// All its records are in this group.
     One(u32),
-    /// It has sets, and each of their genomes lies in one group.
-    Stored {
-        sets: GenomeSets<'a>,
-        groups: Vec<u32>,
-    },
+    /// It has colour sets, and each of their genomes lies in one group.
+    Stored(GroupsOfGenomes),
     Positions,
 }
 
-impl<'a> Source<'a> {
-    pub(crate) fn of_parts(parts: &'a Parts, groups: &Groups) -> Result<Vec<Self>> {
-        let source = |(at, part): (usize, crate::format::part::Part<'a>)| {
+pub(crate) enum GroupsOfGenomes {
+    /// They follow each other from this one on.
+    From(u32),
+    Listed(Vec<u32>),
+}
+
+impl GroupsOfGenomes {
+    /// Whether it is plain that no two genomes share a group.
+    pub(crate) fn are_distinct(&self) -> bool {
+        matches!(self, Self::From(_))
+    }
+}
+
+impl Searcher<'_> {
+    /// Where each part's sets come from, and room for sets. Put them back, to keep them for the next batch.
+    pub(crate) fn take_group_sets(
+        &mut self,
+        grouping: Grouping,
+    ) -> Result<(Vec<Source>, GroupSets)> {
+        let groups = self.parts.groups(grouping)?;
+        if (0..self.dna.len()).any(|part| groups.of_records(part).is_empty()) {
+            return Err(Error::damaged("a part has no records"));
+        }
+        Ok(match self.group_sets.take() {
+            Some((last, sources, sets)) if last == grouping => (sources, sets),
+            _ => (Source::of_parts(self.parts, groups)?, GroupSets::new(groups.names.len())),
+        })
+    }
+}
+
+impl Source {
+    fn of_parts(parts: &Parts, groups: &Groups) -> Result<Vec<Self>> {
+        let source = |(at, part): (usize, crate::format::part::Part<'_>)| {
             let of_records = groups.of_records(at);
             if let Some(&first) = of_records.first()
                 && of_records.iter().all(|&own| own == first)
             {
                 return Ok(Self::One(first));
             }
-            let stored = part.genome_sets()?.and_then(|sets| {
-                Some(Self::Stored { groups: sets.groups_of_genomes(of_records)?, sets })
-            });
-            Ok(stored.unwrap_or(Self::Positions))
+            Ok(match part.colour_sets()?.and_then(|sets| sets.groups_of_genomes(of_records)) {
+                Some(groups) if groups.len() > 1 && groups.is_sorted_by(|a, b| a + 1 == *b) => {
+                    Self::Stored(GroupsOfGenomes::From(groups[0]))
+                }
+                Some(groups) => Self::Stored(GroupsOfGenomes::Listed(groups)),
+                None => Self::Positions,
+            })
         };
         parts.iter().enumerate().map(source).collect()
     }
@@ -61,8 +89,6 @@ impl SetId {
 
 pub(crate) struct GroupSets {
     bounds: Vec<u32>,
-    /// For each part, those of its stored sets that have been read.
-    read: Vec<Vec<SetId>>,
     /// How each group's tally differs from the one before, and a bit for each that may.
     steps: Vec<u64>,
     touched: Vec<u64>,
@@ -72,17 +98,14 @@ pub(crate) struct GroupSets {
 
 impl GroupSets {
     pub(crate) fn new(groups: usize) -> Self {
-        let (bounds, read, tallies, runs) = Default::default();
+        let (bounds, tallies, runs) = Default::default();
         let (steps, touched) = (vec![0; groups + 1], vec![0; groups / 64 + 1]);
-        Self { bounds, read, steps, touched, tallies, runs }
+        Self { bounds, steps, touched, tallies, runs }
     }
 
-    /// May forget all the sets.
-    pub(crate) fn make_room(&mut self) {
-        if self.bounds.len() > MOST_BOUNDS {
-            self.bounds.clear();
-            self.read.clear();
-        }
+    /// Forgets all the sets.
+    pub(crate) fn clear(&mut self) {
+        self.bounds.clear();
     }
 
     /// Empties `groups`, which may be in any order, into a set.
@@ -93,35 +116,19 @@ impl GroupSets {
         SetId::new(start, self.bounds.len())
     }
 
-    /// One of a part's stored sets, whose genomes lie in `groups`.
-    #[inline(always)]
-    pub(crate) fn stored(
-        &mut self,
-        part: usize,
-        sets: &GenomeSets<'_>,
-        groups: &[u32],
-        number: usize,
-    ) -> SetId {
-        match self.read.get(part).and_then(|own| own.get(number)) {
-            Some(&known) if known != SetId::EMPTY => known,
-            _ => self.read_stored(part, sets, groups, number),
+    /// The groups of a colour set, given its bounds.
+    pub(crate) fn of_genomes(&mut self, bounds: &[u32], groups: &GroupsOfGenomes) -> SetId {
+        match groups {
+            GroupsOfGenomes::From(first) => {
+                let start = self.bounds.len();
+                self.bounds.extend(bounds.iter().map(|bound| first + bound));
+                SetId::new(start, self.bounds.len())
+            }
+            GroupsOfGenomes::Listed(groups) => {
+                let genomes = bounds.as_chunks().0.iter().flat_map(|&[start, end]| start..end);
+                self.of_groups(&mut genomes.map(|genome| groups[genome as usize]).collect())
+            }
         }
-    }
-
-    #[cold]
-    fn read_stored(
-        &mut self,
-        part: usize,
-        sets: &GenomeSets<'_>,
-        groups: &[u32],
-        number: usize,
-    ) -> SetId {
-        let set =
-            self.of_groups(&mut sets.genomes_of(number).map(|own| groups[own as usize]).collect());
-        self.read.resize(self.read.len().max(part + 1), Vec::new());
-        self.read[part].resize(sets.len(), SetId::EMPTY);
-        self.read[part].get_mut(number).into_iter().for_each(|own| *own = set);
-        set
     }
 
     #[inline(always)]
@@ -164,6 +171,12 @@ impl GroupSets {
                 step = step.wrapping_neg();
             }
         }
+    }
+
+    /// The groups of some sets, ascending, each with how many of them it is in.
+    pub(crate) fn count_in(&mut self, sets: &[SetId]) -> &[(usize, u64)] {
+        sets.iter().for_each(|set| self.tally(&[set.0]));
+        self.take_tallies()
     }
 
     /// The groups that have been counted, ascending, each with its count. All start again from 0.

@@ -4,13 +4,13 @@
 
 mod approximate;
 mod arena;
-mod diagonals;
+mod cursor;
 mod dna_part;
-mod exact;
 mod graph;
 mod group_sets;
 mod matching;
 mod occurrences;
+mod paths;
 pub(crate) mod questions;
 mod read_back;
 mod runs;
@@ -18,13 +18,15 @@ mod wheeler;
 mod window;
 
 use self::approximate::NearSearch;
+use self::arena::Batch;
+use self::cursor::positions::Walker;
 use self::dna_part::DnaPart;
-use self::exact::ExactSearch;
 use self::graph::Checker;
 use self::group_sets::{GroupSets, Source};
+use self::paths::{FirstKmers, Lookup, PathSearch};
+use self::questions::count_by::Tally;
 use self::wheeler::BatchSearch;
 use self::wheeler::stretches::StretchSearch;
-use self::wheeler::walk::Walker;
 use self::window::Window;
 use crate::error::Feature;
 use crate::format::automaton::GeneralDfa;
@@ -77,17 +79,19 @@ pub struct Searcher<'a> {
 
     // The working memory of the mechanisms. None of it means anything between two batches.
     steps: BatchSearch,
-    exact: ExactSearch,
+    batch: Batch,
+    path_search: PathSearch,
+    first_kmers: FirstKmers,
+    lookup: Lookup,
     near: NearSearch,
     walker: Walker,
     checker: Checker,
     window: Window,
     stretches: StretchSearch,
     lookups: Lookups,
-    /// All zeros.
-    tallies: Vec<u64>,
-    /// The sets that have been read for the last grouping.
-    group_sets: Option<(Grouping, Vec<Source<'a>>, GroupSets)>,
+    tally: Tally,
+    /// Where the sets of the last grouping come from.
+    group_sets: Option<(Grouping, Vec<Source>, GroupSets)>,
 }
 
 impl<'a> Searcher<'a> {
@@ -102,8 +106,8 @@ impl<'a> Searcher<'a> {
             }
             _ => (parts.iter().enumerate().map(DnaPart::new).collect::<Result<_>>()?, Vec::new()),
         };
-        let (steps, exact, near, walker, checker, window, stretches, lookups, tallies, group_sets) =
-            Default::default();
+        let (steps, batch, path_search, first_kmers, lookup, near, walker) = Default::default();
+        let (checker, window, stretches, lookups, tally, group_sets) = Default::default();
         Ok(Self {
             parts,
             matching,
@@ -111,23 +115,26 @@ impl<'a> Searcher<'a> {
             dna,
             automata,
             steps,
-            exact,
+            batch,
+            path_search,
+            first_kmers,
+            lookup,
             near,
             walker,
             checker,
             window,
             stretches,
             lookups,
-            tallies,
+            tally,
             group_sets,
         })
     }
 
-    /// Gives the near search its next pattern, unless that is past a limit.
-    fn take_up(&mut self, pattern: &[u8]) -> Result<()> {
+    /// Gives the near search the next pattern of a batch, unless that is past a limit.
+    fn take_up(&mut self, pattern: &[u8], batch_len: usize) -> Result<()> {
         let template = self.matching.template(pattern);
         template.check(self.parts.bases())?;
-        self.near.set(template);
+        self.near.set(template, batch_len);
         Ok(())
     }
 }

@@ -6,12 +6,13 @@
 use std::ops::Range;
 
 use super::Searcher;
-use super::occurrences::{Found, Queue};
+use super::cursor::positions::Queue;
+use super::cursor::{Cursor, Node};
+use super::dna_part::DnaPart;
 use crate::Result;
 use crate::alphabet::{LETTERS, complement_letter};
-use crate::format::dfa::{Dfa, Match};
-use crate::format::junctions::END;
-use crate::ids::{Position, RowId, StateId};
+use crate::format::path_samples::PathSamples;
+use crate::ids::{Position, RowId};
 
 /// Rows that step in turn, so that their cache misses overlap.
 const IN_TURN: usize = 32;
@@ -20,7 +21,7 @@ const IN_TURN: usize = 32;
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Known {
     position: Position,
-    state: StateId,
+    node: Node,
     row: RowId,
 }
 
@@ -85,7 +86,13 @@ impl Searcher<'_> {
                 walks.push((known, own));
             }
         }
-        walk(&self.dna[part].dfa, walks, &mut texts);
+        let part = &self.dna[part];
+        walk(
+            part,
+            part.part.has_paths().then(|| part.part.path_samples()).transpose()?,
+            walks,
+            &mut texts,
+        );
         Ok(texts)
     }
 
@@ -93,8 +100,8 @@ impl Searcher<'_> {
     fn first_rows(&mut self, part: usize) -> Result<Vec<(Known, u8)>> {
         let (dfa, mut pieces) = (self.dna[part].dfa, Vec::new());
         let mut left = self.dna[part].part.facts().sizes.bases;
-        let mut queue = Queue::new(self, |(state, row, base), _, positions: &[Position]| {
-            pieces.extend(positions.iter().map(|&position| (Known { position, state, row }, base)));
+        let mut queue = Queue::new(self, |(node, row, base), _, positions: &[Position]| {
+            pieces.extend(positions.iter().map(|&position| (Known { position, node, row }, base)));
             Ok(())
         })?;
         for base in 0..4 {
@@ -102,10 +109,11 @@ impl Searcher<'_> {
             for row in
                 RowId::each(first.rows()).take(if first.is_empty() { 0 } else { left as usize })
             {
-                let at = Match { first_row: row, ..first };
+                let node = Node::State(first.start);
                 queue.add(
                     self,
-                    &Found { source: (first.start, row, base), part, at, count: 1 },
+                    ((node, row, base), part),
+                    &Cursor::Rows(node, row.only()),
                     &mut left,
                 )?;
             }
@@ -116,36 +124,49 @@ impl Searcher<'_> {
     }
 
     /// The last sampled row at or before the start of each, or position 0.
-    fn samples_before(&self, part: usize, stored: &[Stored]) -> Result<Vec<Known>> {
+    fn samples_before(&mut self, part: usize, stored: &[Stored]) -> Result<Vec<Known>> {
         let starts: Vec<_> = stored.iter().map(|own| own.positions.start).collect();
         let mut last = vec![Known::default(); starts.len()];
-        self.dna[part].part.samples()?.states.for_each(|state, row, position| {
-            let known = Known { position: Position(position), state, row };
-            if let Some(last) =
-                last.get_mut(starts.partition_point(|&start| start < known.position))
-            {
-                *last = known.max(*last);
+        self.dna[part].for_each_sample(|node, row, position| {
+            if let Some(last) = last.get_mut(starts.partition_point(|&start| start < position)) {
+                *last = Known { position, node, row }.max(*last);
             }
-        });
+        })?;
         (1..last.len()).for_each(|at| last[at] = last[at].max(last[at - 1]));
         Ok(last)
     }
 }
 
 /// Follows each row to the end of its stored letters, or of its piece.
-fn walk(dfa: &Dfa<'_>, mut waiting: Vec<(Known, &Stored)>, texts: &mut [Vec<u8>]) {
+fn walk(
+    part: &DnaPart<'_>,
+    samples: Option<PathSamples<'_>>,
+    mut waiting: Vec<(Known, &Stored)>,
+    texts: &mut [Vec<u8>],
+) {
     let mut active = Vec::new();
     while !(waiting.is_empty() && active.is_empty()) {
         active.extend(waiting.drain(waiting.len().saturating_sub(IN_TURN - active.len())..));
         active.retain_mut(|(known, stored)| {
-            let (base, state, rows) = dfa.step_together(known.state, known.row.only());
-            let goes_on = base != END && known.position < stored.positions.end;
-            if goes_on {
-                stored.write(known.position, base, texts);
-                dfa.matrix.prefetch(state);
-                *known = Known { position: known.position + 1, state, row: rows.start };
+            let onward = part.spell(known.node, known.row);
+            for at in 0..onward.len {
+                stored.write(
+                    known.position + at as u64,
+                    (onward.bases >> (2 * at) & 3) as u8,
+                    texts,
+                );
             }
-            goes_on
+            let Some((mut node, row)) = onward.row else { return false };
+            if let (Node::State(state), Some(samples)) = (node, &samples) {
+                node = samples.place_of(state).map_or(node, Node::Place);
+            }
+            part.prefetch(node);
+            *known = Known {
+                position: Position(known.position.0.saturating_add(onward.len as u64)),
+                node,
+                row,
+            };
+            known.position < stored.positions.end
         });
     }
 }

@@ -1,93 +1,66 @@
 //! Cuts a read's runs of k-mers that occur into the longest strings that occur whole.
 //!
-//! The walk along a read has noted where its rows may change. Only those steps are taken again,
-//! with rows. When no row is left, the next match starts at the earliest of them from which some
-//! row gets through, and that is found by halving.
+//! The rows change only from one span to the next, so only those steps are taken with rows. When no
+//! row is left, the next match starts at the earliest span from which some row gets through, and
+//! that is found by halving.
 
 use std::ops::Range;
 
+use super::cursor::Node;
+use super::cursor::spans::Span;
 use super::dna_part::DnaPart;
-use super::wheeler::stretches::Stretch;
-use super::wheeler::{Change, LANES, Trace};
 use super::window::Window;
 use crate::alphabet::base_of;
 use crate::arch::Cpu;
-use crate::format::dfa::{Dfa, Match};
-use crate::ids::{RowId, StateId};
-use crate::succinct::coded::Lookups;
+use crate::ids::RowId;
 
-/// A stretch of k-mers. A run may come as several.
-struct Leg {
+/// How many spans ahead each load of a chain is started.
+const AHEAD: usize = 8;
+
+/// A span, by its place in its read.
+struct Placed {
     /// Its read, part and strand.
     track: (u32, u32, bool),
     /// Where its k-mers start along the strand, which may be counted from any fixed place.
     kmers: Range<isize>,
-    changes: Range<usize>,
-    /// The weight of its first k-mer, and the state of its last.
+    last: Node,
     weight: u64,
-    last: StateId,
 }
 
-/// The step to the k-mer that starts at `at`.
+/// The step to the k-mer that starts at `at`, and that k-mer's weight.
 #[derive(Clone, Copy)]
 struct Step {
     at: isize,
-    tail: StateId,
-    state: StateId,
+    tail: Node,
     base: u8,
+    weight: u64,
 }
 
 #[derive(Default)]
 pub(crate) struct Runs {
-    legs: Vec<Leg>,
-    changes: Vec<Change>,
+    spans: Vec<Placed>,
+    steps: Vec<Step>,
 }
 
 impl Runs {
-    /// Adds the stretches of a batch that was watched.
-    pub(crate) fn add(
-        &mut self,
-        DnaPart { dfa, number, .. }: &DnaPart<'_>,
-        window: &Window,
-        (stretches, trace): (&[Stretch], &Trace),
-        lookups: &mut Lookups,
-    ) {
-        // The changes come by depth, and are kept by stretch.
-        let mut ends = [0; LANES];
-        trace.changes.iter().for_each(|change| ends[change.query as usize] += 1);
-        let mut end = self.changes.len();
-        for own in &mut ends {
-            end += std::mem::replace(own, end);
-        }
-        let (starts, first_leg, mut firsts) = (ends, self.legs.len(), Vec::new());
-        self.changes.resize(end, Change::default());
-        for &change in &trace.changes {
-            self.changes[ends[change.query as usize]] = change;
-            ends[change.query as usize] += 1;
-        }
-        for (lane, stretch) in stretches.iter().enumerate().filter(|(_, own)| own.len > 0) {
-            let reading = &window.readings[stretch.reading as usize];
-            let start = stretch.from as isize
-                + match reading.reversed {
+    /// Adds the spans of a window in a part.
+    pub(crate) fn add(&mut self, part: usize, window: &Window, spans: &[Span]) {
+        self.spans.extend(spans.iter().map(
+            |&Span { reading, ref kmers, last, weight, .. }| {
+                let reading = &window.readings[reading as usize];
+                let origin = match reading.reversed {
                     true => -((reading.first_letter + reading.bases.len) as isize),
                     false => reading.first_letter as isize,
                 };
-            let first = self.changes[starts[lane]].state;
-            dfa.weights.prefetch_directory(first);
-            firsts.push(first);
-            self.legs.push(Leg {
-                track: (reading.query as u32, *number as u32, reading.reversed),
-                kmers: start..start + stretch.depths(dfa.k).len() as isize,
-                changes: starts[lane]..ends[lane],
-                weight: 0,
-                last: trace.last[lane],
-            });
-        }
-        let weights = dfa.weights.get_many(&firsts, lookups);
-        self.legs[first_leg..]
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(leg, &weight)| leg.weight = weight);
+                let track = (reading.query as u32, part as u32, reading.reversed);
+                Placed {
+                    track,
+                    kmers: origin + kmers.start as isize..origin + kmers.end as isize,
+                    last,
+                    weight,
+                }
+            },
+        ));
     }
 
     /// Empties it. Calls `visit` with each read, letters of it that are a longest match on one strand
@@ -98,54 +71,44 @@ impl Runs {
         reads: &[impl AsRef<[u8]>],
         mut visit: impl FnMut(usize, Range<usize>, u64),
     ) {
-        self.legs.sort_unstable_by_key(|leg| (leg.track, leg.kmers.start));
-        let (mut steps, mut passed) = (Vec::new(), 0);
-        for legs in self.legs.chunk_by(|a, b| a.track == b.track) {
-            let (read, part, reversed) = legs[0].track;
-            let (dfa, letters) = (&parts[part as usize].dfa, reads[read as usize].as_ref());
+        let Self { spans, steps } = self;
+        spans.sort_by_key(|span| (span.track, span.kmers.start));
+        let mut passed = 0;
+        for track in spans.chunk_by(|a, b| a.track == b.track) {
+            let (read, part, reversed) = track[0].track;
             let mut cutter = Cutter {
-                dfa,
-                letters,
+                part: &parts[part as usize],
+                letters: reads[read as usize].as_ref(),
                 reversed,
-                steps: &mut steps,
+                steps,
                 rows: RowId(0)..RowId(0),
                 visit: |letters, count| visit(read as usize, letters, count),
             };
             Cpu::best().run(
                 #[inline(always)]
                 || {
-                    let mut last = (isize::MIN, StateId::START);
-                    for leg in legs {
+                    let mut last = (isize::MIN, Node::default());
+                    for span in track {
                         passed += 1;
-                        self.prefetch(parts, passed);
-                        last = cutter.take(leg, &self.changes[leg.changes.clone()], last);
+                        if let Some([near, .., far]) = spans.get(passed + AHEAD..passed + 2 * AHEAD)
+                        {
+                            parts[far.track.1 as usize].prefetch(far.last);
+                            parts[near.track.1 as usize].prefetch_junction(near.last);
+                        }
+                        last = cutter.take(span, last);
                     }
                     cutter.end_match(last.0);
                     cutter.steps.clear();
                 },
             );
         }
-        self.legs.clear();
-        self.changes.clear();
-    }
-
-    /// Starts the chain of loads that the steps of the legs from `next` on will take.
-    #[inline(always)]
-    fn prefetch(&self, parts: &[DnaPart<'_>], next: usize) {
-        let tails = |at: usize| {
-            self.legs.get(at).into_iter().flat_map(|leg| {
-                let dfa = &parts[leg.track.1 as usize].dfa;
-                self.changes[leg.changes.clone()].iter().skip(1).map(move |own| (dfa, own.tail))
-            })
-        };
-        tails(next + 2).for_each(|(dfa, tail)| dfa.prefetch_line_and_directory(tail));
-        tails(next).for_each(|(dfa, tail)| _ = dfa.prefetch_junction(tail));
+        spans.clear();
     }
 }
 
 /// Follows one strand of one read through one part.
 struct Cutter<'a, V> {
-    dfa: &'a Dfa<'a>,
+    part: &'a DnaPart<'a>,
     letters: &'a [u8],
     reversed: bool,
     /// The steps of the match so far, from its first k-mer on, and its rows.
@@ -156,43 +119,32 @@ struct Cutter<'a, V> {
 
 impl<V: FnMut(Range<usize>, u64)> Cutter<'_, V> {
     /// Takes the place after the last k-mer so far and that k-mer's state, and returns the next such.
+    /// A span may repeat k-mers, where another part has a higher k.
     #[inline(always)]
-    fn take(
-        &mut self,
-        leg: &Leg,
-        changes: &[Change],
-        (end, last): (isize, StateId),
-    ) -> (isize, StateId) {
-        for (number, &Change { depth, state, tail, .. }) in changes.iter().enumerate() {
-            let at = leg.kmers.start + (depth - self.dfa.k) as isize;
-            if number == 0 && at > end {
-                self.end_match(end);
-                self.steps.clear();
-                self.steps.push(Step { at, tail, state, base: 0 });
-                self.rows = RowId(0)..RowId(leg.weight);
-            } else if at >= end {
-                self.step(Step {
-                    at,
-                    tail: if number == 0 { last } else { tail },
-                    state,
-                    base: self.last_base(at),
-                });
-            }
+    fn take(&mut self, span: &Placed, (end, tail): (isize, Node)) -> (isize, Node) {
+        let (at, weight) = (span.kmers.start, span.weight);
+        if at > end {
+            self.end_match(end);
+            self.steps.clear();
+            self.steps.push(Step { at, tail, base: 0, weight });
+            self.rows = RowId(0)..RowId(weight);
+        } else if at == end {
+            self.step(Step { at, tail, base: self.last_base(at), weight });
         }
-        (end, last).max((leg.kmers.end, leg.last))
+        if span.kmers.end > end { (span.kmers.end, span.last) } else { (end, tail) }
     }
 
     /// The last base of the k-mer at a place.
     #[inline(always)]
     fn last_base(&self, kmer: isize) -> u8 {
-        let at = kmer + self.dfa.k as isize - 1;
+        let at = kmer + self.part.dfa.k as isize - 1;
         let base = |at: isize| base_of(self.letters[at as usize]).unwrap_or(0);
         if self.reversed { 3 - base(-1 - at) } else { base(at) }
     }
 
     #[inline(always)]
     fn step(&mut self, step: Step) {
-        let rows = follow(self.dfa, self.rows.clone(), step);
+        let rows = self.part.extend(step.tail, self.rows.clone(), step.base);
         if rows.is_none() {
             self.end_match(step.at);
         }
@@ -204,7 +156,7 @@ impl<V: FnMut(Range<usize>, u64)> Cutter<'_, V> {
     #[inline(always)]
     fn end_match(&mut self, end: isize) {
         if let Some(first) = self.steps.first() {
-            let (start, end) = (first.at, end + self.dfa.k as isize - 1);
+            let (start, end) = (first.at, end + self.part.dfa.k as isize - 1);
             let (start, end) = if self.reversed { (-end, -start) } else { (start, end) };
             (self.visit)(start as usize..end as usize, RowId::count(&self.rows));
         }
@@ -213,10 +165,12 @@ impl<V: FnMut(Range<usize>, u64)> Cutter<'_, V> {
     /// Drops as few steps as leave some row that takes all the others, and returns those rows.
     #[inline(never)]
     fn drop_first_steps(&mut self) -> Range<RowId> {
-        let (dfa, steps) = (self.dfa, &*self.steps);
+        let (part, steps) = (self.part, &*self.steps);
         let rows_from = |first: usize| {
-            let all = RowId(0)..RowId(dfa.weights.get(steps[first].state));
-            steps[first + 1..].iter().try_fold(all, |rows, &step| follow(dfa, rows, step))
+            let all = RowId(0)..RowId(steps[first].weight);
+            steps[first + 1..]
+                .iter()
+                .try_fold(all, |rows, step| part.extend(step.tail, rows, step.base))
         };
         let (mut fails, mut first, mut rows) = (0, steps.len() - 1, None);
         while fails + 1 < first {
@@ -230,13 +184,4 @@ impl<V: FnMut(Range<usize>, u64)> Cutter<'_, V> {
         self.steps.drain(..first);
         rows
     }
-}
-
-/// Those of some rows that take a step, if any does.
-#[inline(always)]
-fn follow(dfa: &Dfa<'_>, rows: Range<RowId>, step: Step) -> Option<Range<RowId>> {
-    let from =
-        Match { first_row: rows.start, end_row: rows.end, ..Match::of_states(step.tail.only()) };
-    let next = dfa.follow_rows(from, step.base);
-    (!next.is_empty()).then(|| next.rows())
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::Searcher;
 use super::arena::{Arena, Query};
+use super::cursor::seek::letters_of;
 use super::wheeler::LANES;
 use crate::alphabet::base_of;
 use crate::arch::Cpu;
@@ -43,6 +44,8 @@ pub(crate) struct Window {
     pub(crate) readings: Vec<Reading>,
     /// One for each letter of each chunk.
     pub(crate) values: Vec<u64>,
+    /// Those of all the windows of the batch.
+    pub(crate) batch_letters: u64,
     chunks: Vec<Chunk>,
 }
 
@@ -99,12 +102,9 @@ impl Searcher<'_> {
         mut measure: impl FnMut(&mut Self, &mut Window) -> Result<()>,
     ) -> Result<()> {
         self.check_exact()?;
-        let (k, strands) = (self.parts.k() as usize, self.readings);
-        let mut window = std::mem::take(&mut self.window);
-        let mut flush = |window: &mut Window| -> Result<()> {
-            self.dna.iter_mut().try_for_each(|part| part.expect(window.values.len() / k))?;
-            measure(self, window).map(|()| window.clear())
-        };
+        let (strands, mut window) = (self.readings, std::mem::take(&mut self.window));
+        window.batch_letters = letters_of(queries);
+        let mut flush = |window: &mut Window| measure(self, window).map(|()| window.clear());
         for (query, letters) in queries.iter().map(AsRef::as_ref).enumerate() {
             let mut start = reach.first.min(letters.len());
             loop {

@@ -6,6 +6,7 @@
 
 pub(crate) mod bits;
 pub(crate) mod coded;
+pub(crate) mod guide;
 pub(crate) mod names;
 pub(crate) mod packed;
 pub(crate) mod rmq;

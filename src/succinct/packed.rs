@@ -104,7 +104,7 @@ impl PackedWriter {
 }
 
 /// An array of integers, each as wide as the largest.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct PackedInts<'a> {
     width: u32,
     len: usize,

@@ -42,6 +42,10 @@ impl Encoder {
     pub(crate) fn aligned(&self) -> Aligned {
         Aligned::copy_of(&self.0)
     }
+
+    pub(crate) fn into_aligned(self) -> Aligned {
+        self.aligned()
+    }
 }
 
 #[derive(Clone, Copy, Pod, bytemuck::Zeroable)]

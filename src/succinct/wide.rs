@@ -75,19 +75,4 @@ impl<'a> WideInts<'a> {
     pub(crate) fn iter(&self) -> impl Iterator<Item = u64> {
         self.low.iter().enumerate().map(|(at, &low)| self.high.whole(at, low))
     }
-
-    /// How many of the numbers, which must ascend, are at most `bound`.
-    #[inline]
-    pub(crate) fn count_up_to(&self, bound: u64) -> usize {
-        let (high, low) = (bound >> LOW_HALF_BITS, low_half(bound));
-        let alike = match self.high.0 {
-            [] if high > 0 => return self.len(),
-            [] => 0..self.len(),
-            halves => {
-                let below = |bound: u64| halves.partition_point(|&own| u64::from(own) < bound);
-                below(high)..below(high + 1)
-            }
-        };
-        alike.start + self.low.get(alike).map_or(0, |lows| lows.partition_point(|&own| own <= low))
-    }
 }

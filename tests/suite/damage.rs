@@ -32,7 +32,7 @@ fn answers(index: &Index, patterns: &[Vec<u8>]) -> Vec<Result<String>> {
 #[test]
 fn a_flipped_bit_or_a_cut_gives_an_error_or_the_right_answers() {
     let (folder, rng) = (Folder::new(), &mut Rng::with_seed(1));
-    for (path, patterns) in released::indexes_and_patterns() {
+    for (path, patterns) in released::indexes_and_patterns(&released::rebuilt()) {
         let whole = std::fs::read(&path).unwrap();
         let expected = answers(&Index::open(&path).unwrap(), &patterns);
         for round in random::seeds(1000) {
@@ -74,7 +74,7 @@ fn table(bytes: &[u8]) -> Vec<[u32; 8]> {
 }
 
 /// The sections by their kinds, which count from 1.
-const SECTIONS: [&str; 16] = [
+const SECTIONS: [&str; 20] = [
     "facts",
     "inputs",
     "matrix",
@@ -91,6 +91,10 @@ const SECTIONS: [&str; 16] = [
     "genome_sets",
     "sieve",
     "text",
+    "paths",
+    "minimizers",
+    "path_samples",
+    "colour_sets",
 ];
 
 /// Changes one bit, byte or aligned field, or a stretch of bytes.
@@ -205,7 +209,7 @@ fn a_section_forged_with_a_valid_checksum_gives_an_error_or_some_answer() {
     let (folder, mut panics) = (Folder::new(), Vec::new());
     // For each kind of section: the cases, and those where a search gave another answer.
     let mut reached = BTreeMap::<&str, (u64, u64)>::new();
-    for (path, patterns) in released::indexes_and_patterns() {
+    for (path, patterns) in released::indexes_and_patterns(&released::rebuilt()) {
         let (whole, patterns) = (std::fs::read(&path).unwrap(), with_words(patterns));
         let expected = searches(&Index::open(&path).unwrap(), &patterns);
         for (row, entry) in table(&whole).into_iter().enumerate() {
@@ -239,14 +243,12 @@ fn a_section_forged_with_a_valid_checksum_gives_an_error_or_some_answer() {
     }
     assert!(panics.is_empty(), "{panics:#?}");
     assert_eq!(reached.len(), SECTIONS.len());
-    // No search reads this one.
-    reached.remove("lcp");
+    // No search reads these.
+    reached.retain(|section, _| !["lcp", "genome_sets", "sieve", "text"].contains(section));
     for (section, &(cases, changed)) in &reached {
         let one_in = match *section {
             // Few of their fields bear on a search.
             "facts" | "inputs" => 100,
-            // A bit that is set by mistake changes no answer.
-            "sieve" => 8,
             _ => 4,
         };
         assert!(changed * one_in >= cases || random::few_seeds(), "{section}: {reached:?}");
@@ -257,7 +259,7 @@ fn a_section_forged_with_a_valid_checksum_gives_an_error_or_some_answer() {
 #[test]
 fn the_program_ends_in_order_on_a_forged_section() {
     let (folder, mut exported) = (Folder::new(), 0);
-    for (path, patterns) in released::indexes_and_patterns() {
+    for (path, patterns) in released::indexes_and_patterns(&released::rebuilt()) {
         let whole = std::fs::read(&path).unwrap();
         folder.write("p.txt", patterns.join(&b'\n'));
         let commands = [
@@ -296,14 +298,14 @@ fn edited(edit: impl Fn(&mut [u32], &mut [[u32; 8]])) -> Folder {
 
 #[test]
 fn an_index_from_a_newer_version_says_so() {
-    edited(|header, _| header[2] += 1).run("query p").fails(1, "from a newer version (format 3");
+    edited(|header, _| header[2] += 1).run("query p").fails(1, "from a newer version (format 4");
     let required = edited(|_, table| table.iter_mut().find(|entry| entry[0] == 3).unwrap()[0] = 99);
     required.run("query p").fails(1, "from a newer version (it needs a section of kind 99)");
 }
 
 #[test]
 fn an_unknown_optional_section_is_skipped_and_kept() {
-    let folder = edited(|_, table| table.iter_mut().find(|entry| entry[0] == 8).unwrap()[0] = 99);
+    let folder = edited(|_, table| table.iter_mut().find(|entry| entry[0] == 19).unwrap()[0] = 99);
     assert_eq!(folder.ok("query p"), "GATT\t1\n");
     folder.ok("merge g.wdx -o g.wdx");
     assert!(folder.stats("g.wdx")["sections"]["unknown"].as_u64() > Some(0));
@@ -320,7 +322,7 @@ fn verify_finds_junk_behind_a_good_checksum() {
     let (folder, rng) = (Folder::new(), &mut Rng::with_seed(1));
     folder.feed("build - -o g.wdx", random::fasta(&random::strains(rng, 3, 20_000))).ok();
     let whole = folder.read("g.wdx");
-    for name in ["samples", "prefix_table"] {
+    for name in ["paths", "minimizers", "path_samples", "colour_sets", "prefix_table"] {
         let row =
             table(&whole).iter().position(|entry| SECTIONS[entry[0] as usize - 1] == name).unwrap();
         let (start, len) = (table(&whole)[row][4] as usize, table(&whole)[row][6] as usize);

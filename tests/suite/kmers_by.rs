@@ -22,7 +22,7 @@ fn check(
 }
 
 fn has_sets(index: &Index) -> bool {
-    index.stats().sections.iter().any(|(name, _)| *name == "genome_sets")
+    index.stats().sections.iter().any(|(name, _)| *name == "colour_sets")
 }
 
 #[test]
@@ -42,7 +42,7 @@ fn kmers_by_record_agree_with_a_table_of_holders() {
     assert!(rows > 5_000 || random::few_seeds(), "{rows}");
 }
 
-/// Sets are stored for genomes, in words of 64. Those of records then come from positions.
+/// Sets are stored for genomes, with a bit for each or as runs. Those of records then come from positions.
 #[test]
 fn kmers_by_genome_in_many_strains_agree_with_a_table_of_holders() {
     let mut stored = 0;

@@ -1,4 +1,4 @@
-//! Patterns that go through the sieve and are compared with the text, against a scan.
+//! Patterns that enter the paths by their minimizers, against a scan.
 
 use fastrand::Rng;
 use wdet_index::{Builder, Grouping, Index, Strand};
@@ -27,7 +27,7 @@ fn genomes(rng: &mut Rng) -> Vec<Vec<u8>> {
 
 #[test]
 fn long_patterns_and_reads_agree_with_a_scan() {
-    let (folder, mut with_text, mut with_sieve) = (Folder::new(), 0, 0);
+    let (folder, mut with_paths) = (Folder::new(), 0);
     for seed in random::seeds(150) {
         let rng = &mut Rng::with_seed(seed);
         let records = genomes(rng);
@@ -35,10 +35,8 @@ fn long_patterns_and_reads_agree_with_a_scan() {
             0 => random::index(rng, &records, &folder),
             _ => (Builder::new().build_in_memory(random::fasta(&records)).unwrap(), Strand::Both),
         };
-        // Declining leaves out the table of keys.
-        let index = index.huge_pages(seed % 4 < 2);
         index.verify().unwrap();
-        // The text has A for N, and nothing between two records. No match may cover either.
+        // The paths have As between them, and no match may cover an N or the end of a record.
         let joined: Vec<_> =
             records.concat().iter().map(|&own| if own == b'N' { b'A' } else { own }).collect();
         let pattern = |_| {
@@ -54,8 +52,6 @@ fn long_patterns_and_reads_agree_with_a_scan() {
         let patterns: Vec<_> = (0..60).map(pattern).collect();
         let k = index.stats().k as usize;
         let (kmers, mut reads) = (oracle::kmers(&records, k), patterns.clone());
-        // Enough searches that the table of keys is made.
-        index.count_many(&[[b'C'; 31]; 1_000], strand).unwrap();
         reads.extend(random::reads(rng, &records, 10, 700));
         for (read, summary) in reads.iter().zip(index.kmer_summaries(&reads, k, strand).unwrap()) {
             let occurs = |kmer: &&[u8]| {
@@ -77,38 +73,37 @@ fn long_patterns_and_reads_agree_with_a_scan() {
             let sum = by_record[at].iter().map(|own| own.1).sum();
             assert_eq!([counts[at], sum], [expected.len() as u64; 2], "seed {seed}");
         }
-        with_text += usize::from(has(&index, "text"));
-        with_sieve += usize::from(has(&index, "sieve"));
+        with_paths += usize::from(has(&index, "paths"));
     }
-    assert!(with_text > 100 && with_sieve > 70 || random::few_seeds(), "{with_text} {with_sieve}");
+    assert!(with_paths > 110 || random::few_seeds(), "{with_paths}");
 }
 
 #[test]
-fn the_sieve_passes_every_string_that_occurs() {
-    for (seed, k) in random::seeds(12).zip([31, 32, 70].into_iter().cycle()) {
+fn the_minimizers_lead_to_every_kmer() {
+    for (seed, k) in random::seeds(12).zip([31, 32, 70, 12, 21, 255].into_iter().cycle()) {
         let rng = &mut Rng::with_seed(seed);
         let mut records = random::strains(rng, 3, 3_000);
-        records.extend([31, 32, 40].map(|len| random::bases(rng, len)));
+        records.extend([0, 1, 9].map(|more| random::bases(rng, k as usize + more)));
         records[1] = reverse_complement(&records[1]);
         let builder = Builder::new().k(k).unstranded(seed % 2 == 0);
         let index = builder.build_in_memory(random::fasta(&records)).unwrap();
-        let all: Vec<_> = records.iter().flat_map(|record| record.windows(31)).collect();
+        let all: Vec<_> = records.iter().flat_map(|record| record.windows(k as usize)).collect();
         assert!(
-            has(&index, "sieve") && !index.count_many(&all, Strand::Both).unwrap().contains(&0)
+            has(&index, "minimizers")
+                && !index.count_many(&all, Strand::Both).unwrap().contains(&0)
         );
     }
 }
 
 #[test]
-fn only_a_full_index_of_input_that_repeats_little_has_the_text() {
-    let rng = &mut Rng::with_seed(1);
-    let (one, copies) = (vec![random::bases(rng, 5_000)], vec![random::bases(rng, 5_000); 3]);
-    let sections = |records, builder: Builder| {
-        let index = builder.build_in_memory(random::fasta(records)).unwrap();
-        ["sieve", "text"].map(|section| has(&index, section))
+fn only_a_full_index_whose_kmers_are_seldom_chance_has_paths() {
+    let records = random::strains(&mut Rng::with_seed(1), 3, 5_000);
+    let sections = |builder: Builder| {
+        let index = builder.build_in_memory(random::fasta(&records)).unwrap();
+        ["paths", "colour_sets", "samples"].map(|section| has(&index, section))
     };
-    assert_eq!(sections(&one, Builder::new()), [true, true]);
-    assert_eq!(sections(&one, Builder::new().k(30)), [false, true]);
-    assert_eq!(sections(&copies, Builder::new()), [true, false]);
-    assert_eq!(sections(&one, Builder::new().count_only(true)), [false, false]);
+    assert_eq!(sections(Builder::new()), [true, true, false]);
+    assert_eq!(sections(Builder::new().k(10)), [true, true, false]);
+    assert_eq!(sections(Builder::new().k(9)), [false, false, true]);
+    assert_eq!(sections(Builder::new().count_only(true)), [false; 3]);
 }

@@ -79,12 +79,12 @@ fn a_limit_on_the_address_space_is_kept_to_or_is_an_error() {
     let (folder, rng) = (folder(), &mut Rng::with_seed(1));
     let old = folder.read("g.wdx");
     folder.write("big.fa", random::fasta(&[(); 60].map(|()| random::bases(rng, 300_000))));
-    let limited = |options| {
-        folder.shell(&format!("ulimit -v 100000; wdet-index build big.fa -t 2 {options}"))
+    let limited = |kilobytes, options| {
+        folder.shell(&format!("ulimit -v {kilobytes}; wdet-index build big.fa -t 2 {options}"))
     };
-    limited("-o g.wdx --max-memory 9G -k 255").fails(1, "out of memory");
+    limited(70_000, "-o g.wdx --max-memory 9G -k 255").fails(1, "out of memory");
     assert_eq!((folder.files().len(), folder.read("g.wdx")), (5, old));
-    limited("").ok();
+    limited(100_000, "").ok();
     assert_eq!(folder.stats("big.wdx")["bases"], 18_000_000);
 }
 

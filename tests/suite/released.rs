@@ -65,14 +65,21 @@ fn indexes(version: &Path) -> Vec<(&'static str, &'static [&'static str])> {
     INDEXES.into_iter().filter(|own| version.join(own.0).with_extension("wdx").exists()).collect()
 }
 
-pub fn indexes_and_patterns() -> impl Iterator<Item = (PathBuf, Vec<Vec<u8>>)> {
-    versions().flat_map(|version| {
+pub fn indexes_and_patterns(rebuilt: &Folder) -> impl Iterator<Item = (PathBuf, Vec<Vec<u8>>)> {
+    versions().chain([rebuilt.path("")]).flat_map(|version| {
         let patterns = std::fs::read_to_string(version.join("patterns.txt")).unwrap();
         let patterns: Vec<_> = patterns.lines().map(Vec::from).collect();
         indexes(&version)
             .into_iter()
             .map(move |(name, _)| (version.join(name).with_extension("wdx"), patterns.clone()))
     })
+}
+
+/// The last release's indexes with positions, built again in today's format.
+pub fn rebuilt() -> Folder {
+    let folder = Folder::copy_of(&versions().max().unwrap());
+    folder.shell("rm *.wdx; bash make.sh; rm count-only.wdx graph.wdx automaton.wdx").ok();
+    folder
 }
 
 #[test]

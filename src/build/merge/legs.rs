@@ -151,7 +151,7 @@ pub(super) fn walk(
     step: &Step<'_>,
 ) -> Result<Legs, Failure> {
     let k = collection.dictionary.k;
-    let samples = part.has_positions().then(|| part.samples()).transpose()?;
+    let last_rows = part.has_positions().then(|| part.ends()).transpose()?;
     let mut left = part.facts().sizes.bases;
     let walks = Walks { dfa, triggers: collection.dictionary.triggers, bases: left };
     let mut frontier =
@@ -192,10 +192,10 @@ pub(super) fn walk(
             let Walker { origin, state, ref rows, ref spelling, ends, .. } = walker;
             let bases = spelling.len() - k;
             left = take_steps(left, RowId::count(rows).saturating_mul(bases as u64))?;
-            let first = match (ends.last, &samples) {
+            let first = match (ends.last, &last_rows) {
                 (false, _) => frontier.arrive(&walker, weight),
                 (true, None) => 0,
-                (true, Some(samples)) => samples.first_end(state).ok_or_else(damaged)? as u64,
+                (true, Some(last_rows)) => last_rows.first_of(state).ok_or_else(damaged)? as u64,
             };
 
             let (opens, target) = (

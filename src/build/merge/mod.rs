@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use super::options::Options;
 use super::sequences::parse::Collection;
-use super::sequences::{Contents, Failure, PartWriter, Units};
+use super::sequences::{Contents, Failure, PartWriter, Units, suits_paths};
 use crate::error::Feature;
 use crate::format::container::Writer;
 use crate::format::inputs::Inputs;
@@ -57,7 +57,12 @@ fn form(part: &Part<'_>) -> Option<(u32, bool)> {
 
 fn fuse(mut parts: &[Part<'_>], writer: &mut PartWriter<'_, '_>) -> Result<()> {
     let options = writer.options;
-    let is_final = |part: &Part<'_>| part.facts().unstranded == options.unstranded;
+    // One from before there were paths gets them.
+    let is_final = |part: &Part<'_>| {
+        let gets_paths =
+            part.has_positions() && suits_paths(options.k as usize, part.facts().sizes.bases);
+        part.facts().unstranded == options.unstranded && part.has_paths() >= gets_paths
+    };
     while let [first, others @ ..] = parts {
         let mut sources = Sources { parts, starts: vec![Position(0)] };
         let mut collection = Collection::new(options.k as usize);

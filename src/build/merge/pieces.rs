@@ -49,7 +49,7 @@ pub(super) fn follow(
     let (mut trails, passages) = trails(legs, part.facts().sizes.bases, collection, room, step)?;
     let (mut letters, mut placed) = (0, Vec::with_capacity(trails.len()));
     if part.has_positions() {
-        let (ends, turned) = (part.samples()?.ends.positions, part.turned()?);
+        let (ends, turned) = (part.ends()?.positions, part.turned()?);
         trails.sort_by_cached_key(|trail| ends.get(trail.row as usize));
         for trail in &trails {
             let end = ends.get(trail.row as usize);

@@ -4,19 +4,19 @@
 //! 2. [`slices`] sorts the rows of those phrases by their last k bases: the states and the edges.
 //! 3. [`order`] puts the rows of forks and samples in their full order.
 //! 4. [`part`] determinizes the NFA, and writes the sections.
+//! 5. [`paths`] lays the DFA out a second time, in path order.
 //!
 //! A collection becomes one part. Only if that cannot be numbered, or cannot be built within the
 //! memory even with the help of the disk, is it split.
 
-mod genome_sets;
 mod order;
 pub(super) mod parse;
 mod part;
+mod paths;
 mod phrase_rows;
 mod plan;
 pub(super) mod records;
 mod sampling;
-mod shortcuts;
 mod slices;
 mod sort;
 mod states;
@@ -26,6 +26,8 @@ use std::ops::Range;
 
 use self::parse::{Collection, Overflow, orient};
 pub(super) use self::part::Contents;
+use self::paths::Genomes;
+pub(super) use self::paths::suits_paths;
 use self::plan::Plan;
 use super::options::Options;
 use crate::format::container::Writer;
@@ -138,7 +140,13 @@ impl<'a, 'w> PartWriter<'a, 'w> {
         own: Range<usize>,
         held: u64,
     ) -> Result<()> {
-        let plan = Plan::new(&collection, !self.options.count_only);
+        let contents = units.contents(own.clone())?;
+        let genomes = contents
+            .named
+            .as_ref()
+            .map(|named| Genomes::new(named, &contents.inputs, &collection.parse));
+        let genomes = genomes.transpose()?;
+        let plan = Plan::new(&collection, genomes.as_ref());
         let why = match slices::sort(
             &collection,
             &plan,
@@ -150,7 +158,7 @@ impl<'a, 'w> PartWriter<'a, 'w> {
                     collection,
                     sorted,
                     &plan,
-                    units.contents(own)?,
+                    (contents, genomes.unwrap_or_default()),
                     self.options,
                     self.writer,
                 );
@@ -159,6 +167,7 @@ impl<'a, 'w> PartWriter<'a, 'w> {
             Err(Failure::Memory(bytes)) => Failure::Memory(held + bytes),
             Err(Failure::Numbering) => Failure::Numbering,
         };
+        drop((contents, genomes));
         if own.len() == 1 {
             return units.give_up(own.start, why, self.writer);
         }

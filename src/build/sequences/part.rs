@@ -1,8 +1,8 @@
 //! Determinizes the NFA of a collection, and writes it as a part.
 
-use super::genome_sets::Room;
 use super::order::{self, OrderedJunctions};
 use super::parse::Collection;
+use super::paths::{self, Genomes};
 use super::plan::Plan;
 use super::sampling::Sampler;
 use super::slices::Sorted;
@@ -15,22 +15,13 @@ use crate::build::edges::{EdgeEncoders, EncodedEdges};
 use crate::build::options::Options;
 use crate::format::container::{Section, Writer};
 use crate::format::facts::{Facts, Sizes};
-use crate::format::groups::Groups;
 use crate::format::inputs::Inputs;
-use crate::format::matrix::Matrix;
-use crate::format::records::Records;
 use crate::format::turned::Turned;
-use crate::succinct::serial::{Aligned, Encoder};
+use crate::succinct::serial::Encoder;
 use crate::{Kind, Result};
 
-/// The whole of a part is kept to this many hundredths of what counting needs, if it can be.
+/// A part without paths is kept to this many hundredths of what counting needs, if it can be.
 const FULL_SIZE_PERCENT: u64 = 249;
-/// Or to this many, if it has the text.
-const WITH_TEXT_PERCENT: u64 = 284;
-/// Sets of genomes may take this many, which the samples then do without.
-const SETS_PERCENT: u64 = 75;
-/// So much memory, and a sixteenth of it in the file, is never too much for them.
-const LEAST_ROOM: u64 = 1 << 18;
 
 /// What a part is an index of.
 pub(in crate::build) struct Contents {
@@ -45,23 +36,11 @@ pub(super) fn write(
     collection: Collection,
     sorted: Sorted<'_>,
     plan: &Plan,
-    contents: Contents,
+    (contents, genomes): (Contents, Genomes),
     options: &Options,
     writer: &mut Writer<'_>,
 ) -> Result<()> {
     let Sorted { shelf, workers, found, memory, start_fan, edges, weights, unordered } = sorted;
-    let mut full_size_percent = FULL_SIZE_PERCENT;
-    if !options.count_only {
-        options.begin("storing the sieve and the text");
-        if let Some(sieve) = collection.sieve(found.states) {
-            writer.section(Section::Sieve, &sieve)?;
-        }
-        if let Some(text) = collection.text(contents.letters, found.states) {
-            writer.section(Section::Text, &text)?;
-            full_size_percent = WITH_TEXT_PERCENT;
-        }
-    }
-    let shortcut_bytes = writer.part_bytes();
     let Collection { dictionary, parse } = collection;
     let (phrases, bases) = (dictionary.into_phrases(), parse.bases());
     let room_for = |a: u64, b: u64| a + b <= memory;
@@ -109,13 +88,11 @@ pub(super) fn write(
         || encode_edges(nfa, states, junctions).inspect(|_| step.advance(1)),
         encode_weights,
     );
-    let matrix = edges?.write(weights?, None, facts, writer)?;
+    let dfa = edges?.write(weights?, None, facts, writer)?;
     step.advance(1);
 
     if let Some((named, (landmarks, phrases, parse))) = contents.named.zip(for_sampling) {
-        let for_counts = writer.part_bytes() - shortcut_bytes;
-        let [allowed, for_sets] =
-            [full_size_percent, SETS_PERCENT].map(|percent| for_counts * percent / 100);
+        let count_bytes = writer.part_bytes();
         writer.section(Section::Records, &named)?;
         if unstranded {
             let turned = parse.pieces.iter().filter(|piece| piece.turned);
@@ -135,34 +112,18 @@ pub(super) fn write(
             workers,
             options,
         };
-        let room = Room {
-            memory: plan.spare_for_genomes(found).max(LEAST_ROOM),
-            section: for_sets.max(LEAST_ROOM / 16),
-        };
-        write_genome_sets(&sampler, matrix, (named, &contents.inputs), room, writer)?;
-        writer.section(
-            Section::Samples,
-            &sampler.encode(allowed.saturating_sub(writer.part_bytes()))?,
-        )?;
+        drop(named);
+        if plan.has_paths {
+            paths::write(dfa, &sampler, &genomes, count_bytes, writer)?;
+        } else {
+            drop(dfa);
+            let room = (count_bytes * FULL_SIZE_PERCENT / 100).saturating_sub(writer.part_bytes());
+            writer.section(Section::Samples, &sampler.in_wheeler_order(room)?)?;
+        }
     }
     writer.section(Section::Inputs, &contents.inputs.encode())?;
     writer.end_part();
     Ok(())
-}
-
-fn write_genome_sets(
-    sampler: &Sampler<'_>,
-    matrix: Aligned,
-    (named, inputs): (Encoder, &Inputs<'_>),
-    room: Room,
-    writer: &mut Writer<'_>,
-) -> Result<()> {
-    let named = named.aligned();
-    let (matrix, records) =
-        (Matrix::decode(&mut matrix.decoder())?, Records::decode(&mut named.decoder())?);
-    let genomes = Groups::of_part(&records, inputs)?;
-    let sets = sampler.genome_sets(&matrix, (&records, genomes.of_records(0)), room)?;
-    sets.map_or(Ok(()), |sets| writer.section(Section::GenomeSets, &sets))
 }
 
 fn encode_edges(

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::parse::Collection;
 use super::parse::phrases::Dictionary;
 use crate::alphabet::{BASES_PER_WORD, LOW_BITS};
-use crate::arch::{Cpu, huge_filled};
+use crate::arch::huge_filled;
 use crate::format::junctions::END;
 use crate::ids::PhraseId;
 use crate::succinct::bits::{RankedBits, low_bits};
@@ -71,7 +71,6 @@ pub(super) struct PhraseRows<'a> {
     pub(super) len: u64,
     pub(super) starts: PhraseStarts,
     key_mask: u64,
-    pub(super) cpu: Cpu,
 }
 
 impl<'a> PhraseRows<'a> {
@@ -84,7 +83,6 @@ impl<'a> PhraseRows<'a> {
             copies: parse.phrase_copies(phrases.len()),
             flags: huge_filled(0, text.words().len()),
             len: 0,
-            cpu: Cpu::best(),
             starts: PhraseStarts(starts),
             key_mask: !low_bits(64u32.saturating_sub(2 * *k as u32)),
         };

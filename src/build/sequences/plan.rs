@@ -6,13 +6,18 @@
 use std::ops::Add;
 
 use super::parse::Collection;
-use crate::format::samples::DENSEST_SAMPLING;
+use super::paths::{Genomes, bytes_for_colours, suits_paths};
+use super::sampling::{PATH_CANDIDATES, WHEELER_CANDIDATES};
 
 /// The sizes that are known before the sort.
 #[derive(Clone, Copy)]
 pub(super) struct Plan {
     /// Whether the part gets what `count_only` leaves out.
     full: bool,
+    pub(super) has_paths: bool,
+    /// The bytes of the genomes of the phrases and the passages.
+    colours: u64,
+    k: u64,
     bases: u64,
     /// The bases of the dictionary's text, and the rows of its phrases.
     text: u64,
@@ -36,6 +41,9 @@ pub(super) struct Found {
     pub(super) junctions: u64,
     /// The distinct rows of the forks.
     pub(super) fork_rows: u64,
+    /// The landmarks, and their distinct rows.
+    pub(super) landmarks: u64,
+    pub(super) landmark_rows: u64,
 }
 
 impl Add for Found {
@@ -48,6 +56,8 @@ impl Add for Found {
             detours: self.detours + more.detours,
             junctions: self.junctions + more.junctions,
             fork_rows: self.fork_rows + more.fork_rows,
+            landmarks: self.landmarks + more.landmarks,
+            landmark_rows: self.landmark_rows + more.landmark_rows,
         }
     }
 }
@@ -55,14 +65,20 @@ impl Add for Found {
 /// The bytes for each row of a slice in progress: the row, and what is made of it.
 const SLICE_ROW_BYTES: u64 = 24;
 /// And more for a row of a long tandem repeat, which may be at a fork, a sample and a join at once.
-const CROWDED_ROW_BYTES: u64 = 48;
+const CROWDED_ROW_BYTES: u64 = 56;
 /// The most slices, as a power of two. Each takes a pass over the dictionary's text.
 pub(super) const MOST_SLICE_BITS: u32 = 8;
 
 impl Plan {
-    pub(super) fn new(Collection { dictionary, parse }: &Collection, full: bool) -> Self {
+    /// `genomes` is `None` if only counts are wanted.
+    pub(super) fn new(collection: &Collection, genomes: Option<&Genomes>) -> Self {
+        let Collection { dictionary, parse } = collection;
+        let with_paths = genomes.filter(|_| suits_paths(dictionary.k, parse.bases()));
         Self {
-            full,
+            full: genomes.is_some(),
+            has_paths: with_paths.is_some(),
+            colours: with_paths.map_or(0, |genomes| bytes_for_colours(collection, genomes)),
+            k: dictionary.k as u64,
             bases: parse.bases(),
             text: dictionary.text.len() as u64,
             rows: dictionary.rows,
@@ -75,6 +91,11 @@ impl Plan {
         }
     }
 
+    /// One in how many k-mers is a candidate for a sample, if any is.
+    pub(super) fn candidates(&self) -> Option<u64> {
+        self.full.then_some(if self.has_paths { PATH_CANDIDATES } else { WHEELER_CANDIDATES })
+    }
+
     /// What ordinary genomes come to.
     pub(super) fn typical(&self) -> Found {
         let rows = self.rows;
@@ -84,6 +105,8 @@ impl Plan {
             detours: rows / 30,
             junctions: rows / 100,
             fork_rows: rows / 30,
+            landmarks: rows / 50,
+            landmark_rows: rows / 20,
         }
     }
 
@@ -131,20 +154,32 @@ impl Plan {
     }
 
     fn sampling(&self, found: Found) -> u64 {
-        let most = self.bases / DENSEST_SAMPLING as u64;
-        let samples = (found.states / 6).clamp(most / 32, most) + self.pieces;
+        let most = self.bases / self.candidates().unwrap_or(1);
+        let samples = (found.states / 6).max(self.bases / 512).min(most) + self.pieces;
         let positions = 8 * samples.min(self.bases / 48) + 8 * self.phrases;
         let finding = self.occurrences() + 4 * self.entries + 16 * self.list;
         let section = 9 * samples + found.states / 3 + 16 * self.phrases;
         self.held_for_sampling() + positions + finding.max(section)
     }
 
-    /// What finding the sets of genomes may take without raising the peak, beyond the matrix, the
-    /// regular states and a word for each phrase and passage.
-    pub(super) fn spare_for_genomes(&self, found: Found) -> u64 {
-        let fixed = found.states * 7 / 10 + 8 * (self.phrases + self.passages) + 4 * self.pieces;
-        let peak = self.sampling(found).max(self.determinizing(found));
-        peak.saturating_sub(self.held_for_sampling() + fixed)
+    /// The peak of the steps that make the paths, their minimizers and their colour sets.
+    fn laying_out_paths(&self, found: Found) -> u64 {
+        if !self.has_paths {
+            return 0;
+        }
+        // A path starts at most at each piece and each junction.
+        let places = found.states + self.k.max(31) * (self.pieces + found.junctions / 2);
+        let paths = places * 3 / 8 + 24 * found.junctions + 2 * found.fork_rows;
+        let dfa = found.states * 3 / 4 + 2 * found.large_weights + junction_bytes(found);
+        let spelling = found.states * 5 / 6 + 36 * found.landmarks;
+        let (table, colours) =
+            (found.states, self.colours + 8 * found.landmarks + 4 * found.landmark_rows);
+        let steps =
+            [dfa + spelling + 2 * paths, paths + table * 7 / 4, 2 * table, colours + dfa / 2];
+        self.held_for_sampling()
+            + 32 * found.landmarks
+            + found.states / 8
+            + steps.into_iter().fold(0, u64::max)
     }
 
     /// The peak of the phases that work on slices, without those.
@@ -161,6 +196,7 @@ impl Plan {
         (self.beside_slices(found) + working)
             .max(self.determinizing(found))
             .max(self.encoding(found))
+            .max(self.laying_out_paths(found))
     }
 }
 

@@ -1,5 +1,4 @@
-//! Chooses the k-mers whose positions are stored, as many as keep the index within its size, and
-//! encodes those positions.
+//! Suffix array samples: finds the positions of the rows of some landmarks.
 
 use super::order::{ClassedRow, Landmarks, RowPositions};
 use super::parse::Parse;
@@ -12,15 +11,18 @@ use crate::automaton::interval::Merged;
 use crate::build::options::Options;
 use crate::build::shelf::Shelf;
 use crate::format::junctions::END;
-use crate::format::samples::{DENSEST_SAMPLING, EndsEncoder, ListsEncoder, SamplesEncoder};
-use crate::ids::StateId;
+use crate::format::samples::{EndsEncoder, ListsEncoder, SamplesEncoder};
+use crate::ids::{Position, StateId};
 use crate::succinct::packed::width_of;
 use crate::succinct::serial::Encoder;
 
+/// One in this many k-mers is a candidate for a sample: without paths, and with them.
+pub(super) const WHEELER_CANDIDATES: u64 = 16;
+pub(super) const PATH_CANDIDATES: u64 = if cfg!(test) { 8 } else { 128 };
 /// However little room there is, one row in this many is sampled, so that walks stay short.
 const SPARSEST_SAMPLING: u64 = 512;
-/// A k-mer is heavy if it has over this many rows, and over one in this many of all.
-const HEAVY: u64 = 1 << 10;
+/// A k-mer with no more rows than this is never too heavy to sample.
+const LIGHT: u64 = 1 << 10;
 
 #[derive(Clone, Copy, Default)]
 struct Amount {
@@ -28,26 +30,12 @@ struct Amount {
     bits: u64,
 }
 
-/// Which landmarks are sampled.
-#[derive(Clone, Copy)]
-struct Choice {
-    steps: u16,
-    most_rows: u64,
-}
-
-impl Choice {
-    fn step_of(self, landmark: &Landmark) -> Option<usize> {
-        (landmark.priority < self.steps && landmark.rows <= self.most_rows)
-            .then_some(landmark.priority.into())
-    }
-}
-
 /// The rows of a slice whose positions are stored in one of the two lists.
 #[derive(Default)]
 struct Selection {
     rows: Vec<ClassedRow>,
-    /// Each NFA state, with its distinct rows and all its rows.
-    states: Vec<(u32, u32, u64)>,
+    /// Each state, with its distinct rows and all its rows.
+    states: Vec<(StateId, u32, u64)>,
 }
 
 pub(super) struct Sampler<'a> {
@@ -62,14 +50,54 @@ pub(super) struct Sampler<'a> {
 }
 
 impl Sampler<'_> {
-    /// The `samples` section, in about `room` bytes.
-    pub(super) fn encode(self, room: u64) -> Result<Encoder> {
+    /// Calls `visit` with each landmark and its state of the DFA, in Wheeler order.
+    pub(super) fn for_each_landmark(
+        &self,
+        mut visit: impl FnMut(StateId, &Landmark),
+    ) -> Result<()> {
+        for slice in &self.landmarks.slices {
+            for landmark in self.shelf.read(&slice.states)?.iter() {
+                visit(StateId(self.merged.rank(slice.first_state + landmark.state)), landmark);
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for one slice, with each landmark's distinct rows.
+    pub(super) fn for_each_with_rows(
+        &self,
+        slice: &Marked<Landmark, ClassedRow>,
+        mut visit: impl FnMut(StateId, &Landmark, &[ClassedRow]),
+    ) -> Result<()> {
+        let rows = self.shelf.read(&slice.rows)?;
+        let mut rest = &rows[..];
+        for landmark in self.shelf.read(&slice.states)?.iter() {
+            let rows = rest.split_off(..landmark.distinct_rows as usize).unwrap_or_default();
+            visit(StateId(self.merged.rank(slice.first_state + landmark.state)), landmark, rows);
+        }
+        Ok(())
+    }
+
+    /// The rows of the heaviest k-mer that is sampled, if one row in `spacing` is. One k-mer of a huge
+    /// tandem repeat could take all the room, and its rows walk together anyway.
+    pub(super) fn most_rows(&self, spacing: u64) -> u64 {
+        let kmers = (self.merged.states as u64).min(4u64.saturating_pow(self.options.k));
+        (self.letters / spacing).max(LIGHT).max(4 * (self.letters / kmers) + 3)
+    }
+
+    /// Calls `visit` with the positions of each sampled state, in Wheeler order. Returns the start of
+    /// a section of samples: the positions of the rows that end.
+    pub(super) fn locate(
+        &self,
+        is_sampled: impl Fn(StateId, &Landmark) -> bool + Sync,
+        mut visit: impl FnMut(StateId, &[Position]),
+    ) -> Result<Encoder> {
         let slices = &self.landmarks.slices;
         let step = self.options.begin_counted("sampling positions", 3 * slices.len() as u64);
-        let (choice, sampled_rows) = self.choose(room)?;
         let mut wanted = vec![false; self.phrases.len()];
         for slice in slices {
-            let rows = self.select(slice, choice)?.into_iter().flat_map(|selection| selection.rows);
+            let rows =
+                self.select(slice, &is_sampled)?.into_iter().flat_map(|selection| selection.rows);
             rows.for_each(|row| wanted[row.phrase.index()] = true);
         }
         let positions = RowPositions::new(&self.landmarks, self.phrases, self.parse, &wanted)?;
@@ -77,97 +105,94 @@ impl Sampler<'_> {
 
         let mut ends =
             EndsEncoder::new(ListsEncoder::new(self.parse.pieces.len() as u64, self.letters));
-        let mut samples =
-            SamplesEncoder::new(self.merged.states, ListsEncoder::new(sampled_rows, self.letters));
         let locate = |Selection { rows, states }| {
             (positions.of(rows, states.iter().map(|&(_, distinct, _)| distinct)), states)
         };
         for wave in slices.chunks(self.workers.0) {
-            let located = self
-                .workers
-                .map(wave.iter().collect(), |slice| Ok(self.select(slice, choice)?.map(locate)))?;
+            let located = self.workers.map(wave.iter().collect(), |slice| {
+                Ok(self.select(slice, &is_sampled)?.map(locate))
+            })?;
             for (list, (positions, states)) in
-                located.into_iter().flat_map(|both| both.into_iter().enumerate())
+                located.iter().flat_map(|both| both.iter().enumerate())
             {
-                let mut positions = positions.into_iter().map(|position| position.0);
-                for (state, _, rows) in states {
-                    let (state, own) =
-                        (StateId(self.merged.rank(state)), positions.by_ref().take(rows as usize));
-                    if list == 0 { ends.push(state, own) } else { samples.push(state, own) }
+                let mut rest = &positions[..];
+                for &(state, _, rows) in states {
+                    let positions = rest.split_off(..rows as usize).unwrap_or_default();
+                    match list {
+                        0 => ends.push(state, positions.iter().map(|position| position.0)),
+                        _ => visit(state, positions),
+                    }
                 }
             }
             step.advance(wave.len() as u64);
         }
-        drop(positions);
-        let mut encoder = ends.finish();
-        samples.finish(&mut encoder);
-        Ok(encoder)
-    }
-
-    /// The densest sampling that fits, and its rows.
-    fn choose(&self, room: u64) -> Result<(Choice, u64)> {
-        let (letters, states) = (self.letters, self.merged.states as u64);
-        let position_bits = u64::from(width_of(letters));
-        let start_bits = u64::from(width_of(letters / DENSEST_SAMPLING as u64));
-        // One k-mer of a huge tandem repeat could take all the room; its rows walk together anyway.
-        let mean_rows = letters / states.min(4u64.saturating_pow(self.options.k));
-        let all = Choice {
-            steps: PRIORITIES,
-            most_rows: (letters / HEAVY).max(HEAVY).max(4 * mean_rows + 3),
-        };
-
-        // Four thirds of a bit mark each state as sampled or not.
-        let (mut added, mut fixed_bits) =
-            (vec![Amount::default(); PRIORITIES as usize], states * 4 / 3);
-        for slice in &self.landmarks.slices {
-            for landmark in self.shelf.read(&slice.states)?.iter() {
-                if landmark.ends > 0 {
-                    fixed_bits += u64::from(landmark.ends) * position_bits
-                        + start_bits
-                        + u64::from(u32::BITS);
-                }
-                if let Some(step) = all.step_of(landmark) {
-                    added[step].rows += landmark.rows;
-                    added[step].bits += landmark.rows * position_bits + start_bits;
-                }
-            }
-        }
-        let candidate_rows: u64 = added.iter().map(|own| own.rows).sum();
-        let least_rows = (candidate_rows * DENSEST_SAMPLING as u64).min(letters);
-        let (mut steps, mut sum) = (0, Amount { rows: 0, bits: fixed_bits });
-        for own in added {
-            if sum.rows * SPARSEST_SAMPLING >= least_rows && sum.bits + own.bits > 8 * room {
-                break;
-            }
-            (steps, sum) =
-                (steps + 1, Amount { rows: sum.rows + own.rows, bits: sum.bits + own.bits });
-        }
-        Ok((Choice { steps, ..all }, sum.rows))
+        Ok(ends.finish())
     }
 
     /// A slice's rows that end, and those that are sampled.
     fn select(
         &self,
         slice: &Marked<Landmark, ClassedRow>,
-        choice: Choice,
+        is_sampled: impl Fn(StateId, &Landmark) -> bool,
     ) -> Result<[Selection; 2]> {
-        let (rows, [mut ends, mut sampled]) =
-            (self.shelf.read(&slice.rows)?, [(); 2].map(|()| Selection::default()));
-        let mut rest = &rows[..];
-        for landmark in self.shelf.read(&slice.states)?.iter() {
-            let own;
-            (own, rest) = rest.split_at(landmark.distinct_rows as usize);
-            let state = slice.first_state + landmark.state;
+        let [mut ends, mut sampled] = [(); 2].map(|()| Selection::default());
+        self.for_each_with_rows(slice, |state, landmark, rows| {
             if landmark.ends > 0 {
                 let before = ends.rows.len();
-                ends.rows.extend(own.iter().filter(|row| row.next == u32::from(END)));
+                ends.rows.extend(rows.iter().filter(|row| row.next == u32::from(END)));
                 ends.states.push((state, (ends.rows.len() - before) as u32, landmark.ends.into()));
             }
-            if choice.step_of(landmark).is_some() {
-                sampled.rows.extend_from_slice(own);
+            if is_sampled(state, landmark) {
+                sampled.rows.extend_from_slice(rows);
                 sampled.states.push((state, landmark.distinct_rows, landmark.rows));
             }
-        }
+        })?;
         Ok([ends, sampled])
+    }
+
+    /// The `samples` section of a part without paths, in about `room` bytes.
+    pub(super) fn in_wheeler_order(&self, room: u64) -> Result<Encoder> {
+        let most_rows = self.most_rows(SPARSEST_SAMPLING);
+        let (priorities, rows) = self.choose(room, most_rows)?;
+        let mut samples =
+            SamplesEncoder::new(self.merged.states, ListsEncoder::new(rows, self.letters));
+        let mut encoder = self.locate(
+            |_, landmark| landmark.priority < priorities && landmark.rows <= most_rows,
+            |state, positions| samples.push(state, positions.iter().map(|position| position.0)),
+        )?;
+        samples.finish(&mut encoder);
+        Ok(encoder)
+    }
+
+    /// How many of the priorities fit, and their rows.
+    fn choose(&self, room: u64, most_rows: u64) -> Result<(u16, u64)> {
+        let position_bits = u64::from(width_of(self.letters));
+        let start_bits = u64::from(width_of(self.letters / WHEELER_CANDIDATES));
+        // Four thirds of a bit mark each state as sampled or not.
+        let (mut added, mut fixed_bits) =
+            (vec![Amount::default(); PRIORITIES as usize], self.merged.states as u64 * 4 / 3);
+        self.for_each_landmark(|_, landmark| {
+            if landmark.ends > 0 {
+                fixed_bits +=
+                    u64::from(landmark.ends) * position_bits + start_bits + u64::from(u32::BITS);
+            }
+            if let Some(added) = added.get_mut(usize::from(landmark.priority))
+                && landmark.rows <= most_rows
+            {
+                added.rows += landmark.rows;
+                added.bits += landmark.rows * position_bits + start_bits;
+            }
+        })?;
+        let candidate_rows: u64 = added.iter().map(|more| more.rows).sum();
+        let least_rows = (candidate_rows * WHEELER_CANDIDATES).min(self.letters);
+        let (mut priorities, mut sum) = (0, Amount { rows: 0, bits: fixed_bits });
+        for more in added {
+            if sum.rows * SPARSEST_SAMPLING >= least_rows && sum.bits + more.bits > 8 * room {
+                break;
+            }
+            (priorities, sum) =
+                (priorities + 1, Amount { rows: sum.rows + more.rows, bits: sum.bits + more.bits });
+        }
+        Ok((priorities, sum.rows))
     }
 }

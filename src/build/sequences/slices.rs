@@ -104,7 +104,7 @@ pub(super) fn sort<'a>(
         _ => Ok(()),
     };
     check(Found::default())?;
-    let sorter = Sorter { rows: &rows, full: !options.count_only, options };
+    let sorter = Sorter { rows: &rows, candidates: plan.candidates(), options };
     let mut expected = plan.typical();
     let (slices, shelf, workers, found, memory) = loop {
         let (workers, working) = share_out(
@@ -158,7 +158,7 @@ fn share_out(buckets: &mut Buckets, plan: &Plan, memory: u64) -> (Workers, u64) 
 
 struct Sorter<'a> {
     rows: &'a PhraseRows<'a>,
-    full: bool,
+    candidates: Option<u64>,
     options: &'a Options,
 }
 
@@ -187,7 +187,7 @@ impl Sorter<'_> {
     }
 
     fn sort_slice(&self, buckets: &Buckets, number: usize, workspace: &mut Workspace) -> Slice {
-        let mut slice = Slice::new(buckets.slice_rows(number), self.full);
+        let mut slice = Slice::new(buckets.slice_rows(number), self.candidates);
         if self.rows.len == 0 && number == 0 {
             slice.add_bare_start();
         }

@@ -11,7 +11,6 @@ use super::phrase_rows::{PhraseRow, PhraseRows};
 use super::plan::Found;
 use crate::automaton::four_labels::{EdgeSet, Fan};
 use crate::format::junctions::END;
-use crate::format::samples::{DECIDING_BASES, DENSEST_SAMPLING, gap_to_candidate};
 use crate::succinct::small_ints::SmallInts;
 
 /// The candidates for a position sample have this many priorities.
@@ -67,7 +66,8 @@ pub(super) struct Landmark {
     pub(super) distinct_rows: u32,
     /// A hash of the k-mer, lower for the states to sample first. [`PRIORITIES`] if it is no candidate.
     pub(super) priority: u16,
-    pub(super) is_border: u16,
+    /// The bases that it lacks to be a k-mer, if it is a dummy.
+    pub(super) missing_bases: u16,
     /// The pieces that end in it.
     pub(super) ends: u32,
 }
@@ -85,14 +85,14 @@ pub(super) struct Slice {
     pub(super) landmark_rows: Vec<TaggedRow>,
     /// The rows that enter a join by another edge than most do, with their state's place in its family.
     pub(super) detours: Vec<TaggedRow>,
-    /// Whether to keep what only positions and genomes need.
-    full: bool,
+    /// One in this many k-mers, a power of two, is a candidate for a sample. None if no positions are wanted.
+    candidates: Option<u64>,
 }
 
 impl Slice {
-    pub(super) fn new(rows: usize, full: bool) -> Self {
+    pub(super) fn new(rows: usize, candidates: Option<u64>) -> Self {
         let (edges, weights) = (Vec::with_capacity(rows), SmallInts::with_capacity(rows));
-        Self { edges, weights, full, ..Self::default() }
+        Self { edges, weights, candidates, ..Self::default() }
     }
 
     pub(super) fn found(&self) -> Found {
@@ -102,6 +102,8 @@ impl Slice {
             detours: self.detours.len() as u64,
             junctions: self.junctions.len() as u64,
             fork_rows: self.fork_rows.len() as u64,
+            landmarks: self.landmarks.len() as u64,
+            landmark_rows: self.landmark_rows.len() as u64,
         }
     }
 
@@ -139,7 +141,8 @@ impl Slice {
         }
     }
 
-    /// Notes a state if it may be sampled, or is a border in which some number of pieces end.
+    /// Notes a state if it may be sampled, or is a border in which some number of pieces end. A
+    /// border forks, ends a piece, or leads into a join or from the dummy states to a k-mer.
     #[inline(always)]
     fn add_landmark(
         &mut self,
@@ -149,17 +152,18 @@ impl Slice {
         weight: u64,
         border: Option<u32>,
     ) {
-        let priority = if self.full { priority(rows, own[0]) } else { return };
+        let Some(candidates) = self.candidates else { return };
+        let priority = priority(rows, own[0], candidates);
         if priority < PRIORITIES || border.is_some() {
             self.landmark_rows.extend(own.iter().map(TaggedRow::with_next_base));
-            let (distinct_rows, is_border, ends) =
-                (own.len() as u32, border.is_some().into(), border.unwrap_or(0));
+            let (distinct_rows, missing_bases, ends) =
+                (own.len() as u32, (rows.k() - own[0].depth()) as u16, border.unwrap_or(0));
             self.landmarks.push(Landmark {
                 rows: weight,
                 state,
                 distinct_rows,
                 priority,
-                is_border,
+                missing_bases,
                 ends,
             });
         }
@@ -230,7 +234,7 @@ impl Slice {
             state,
             number,
             weight,
-            (forks || enters_join || ends > 0).then_some(ends),
+            (forks || enters_join || ends > 0 || depth == k - 1).then_some(ends),
         );
         if forks || sharing != 0 {
             let listed = if forks { state } else { &[] };
@@ -261,16 +265,12 @@ impl Slice {
 }
 
 #[inline(always)]
-fn priority(rows: &PhraseRows<'_>, row: PhraseRow) -> u16 {
-    let last_bases = row.key >> (64 - 2 * DECIDING_BASES);
-    let is_candidate = match rows.k() {
-        // With so few k-mers, a share of them could be none.
-        ..=4 => true,
-        5..DECIDING_BASES => mix(last_bases).is_multiple_of(DENSEST_SAMPLING as u64),
-        _ => gap_to_candidate(rows.cpu, last_bases) == 0,
-    };
+fn priority(rows: &PhraseRows<'_>, row: PhraseRow, candidates: u64) -> u16 {
+    let hash = mix(row.key);
+    // With so few k-mers, a share of them could be none.
+    let is_candidate = rows.k() <= 4 || hash & (candidates - 1) == 0;
     if is_candidate && row.depth() == rows.k() {
-        (mix(last_bases) >> 48) as u16 % PRIORITIES
+        (hash >> 48) as u16 % PRIORITIES
     } else {
         PRIORITIES
     }

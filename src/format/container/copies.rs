@@ -1,4 +1,4 @@
-//! What a long run keeps in its own memory for speed: above all, copies of sections on huge pages.
+//! Copies of sections on huge pages, which a long run keeps for speed.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -6,17 +6,21 @@ use memmap2::{Mmap, MmapMut};
 
 use crate::Result;
 use crate::arch::{HUGE_PAGE, advise_huge_pages, memory_available, memory_limit};
+use crate::coverage::{Reached, reach};
+
+/// Fewer gain nothing by a copy. Unit tests copy small sections too.
+const LEAST_BYTES: usize = if cfg!(test) { 1 << 10 } else { HUGE_PAGE };
 
 /// The bytes of all the allowances of this process.
 static ALLOWED: AtomicU64 = AtomicU64::new(0);
 
-/// Leave to take some memory, until it is dropped.
-pub(crate) struct Allowance(u64);
+/// A share of the memory that copies may take. Dropping it gives that back.
+struct Allowance(u64);
 
 impl Allowance {
     /// `None` if that is half of the free memory, or brings all the allowances to half of what the
     /// process may use.
-    pub(crate) fn of(bytes: u64) -> Option<Self> {
+    fn of(bytes: u64) -> Option<Self> {
         let most = memory_limit() / 2;
         let add = |all: u64| Some(all + bytes).filter(|&all| all <= most);
         let is_free = memory_available().is_none_or(|free| bytes <= free / 2);
@@ -48,7 +52,8 @@ impl HotCopy {
     /// `None` if it would gain nothing, or there is no room.
     pub(super) fn of(bytes: &[u8]) -> Option<Self> {
         let room = bytes.len().next_multiple_of(HUGE_PAGE);
-        (cfg!(target_os = "linux") && bytes.len() >= HUGE_PAGE).then_some(())?;
+        (cfg!(target_os = "linux") && bytes.len() >= LEAST_BYTES).then_some(())?;
+        reach(Reached::CopyToHugePages);
         Some(Self { _allowance: Allowance::of(room as u64)?, bytes: copy(bytes, room).ok()? })
     }
 }

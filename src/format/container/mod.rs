@@ -12,13 +12,12 @@ use bytemuck::{Pod, Zeroable};
 
 pub(crate) use self::atomic::AtomicFile;
 pub use self::atomic::remove_unfinished_files;
-pub(super) use self::copies::Allowance;
 pub(crate) use self::reader::Container;
 pub(crate) use self::writer::Writer;
 
 /// As in PNG, a transfer that changes line ends or drops the high bit changes these bytes.
 const MAGIC: [u8; 8] = *b"\x89WDX\r\n\x1a\n";
-pub(crate) const FORMAT_VERSION: u32 = 2;
+pub(crate) const FORMAT_VERSION: u32 = 3;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -70,13 +69,18 @@ pub(crate) enum Section {
     Graph = 11,
     Automaton = 12,
     Turned = 13,
+    /// Only version 2 has these three, and nothing needs them.
     GenomeSets = 14,
     Sieve = 15,
     Text = 16,
+    Paths = 17,
+    Minimizers = 18,
+    PathSamples = 19,
+    ColourSets = 20,
 }
 
 impl Section {
-    const ALL: [(Self, &'static str); 16] = [
+    const ALL: [(Self, &'static str); 20] = [
         (Self::Facts, "facts"),
         (Self::Inputs, "inputs"),
         (Self::Matrix, "matrix"),
@@ -93,19 +97,23 @@ impl Section {
         (Self::GenomeSets, "genome_sets"),
         (Self::Sieve, "sieve"),
         (Self::Text, "text"),
+        (Self::Paths, "paths"),
+        (Self::Minimizers, "minimizers"),
+        (Self::PathSamples, "path_samples"),
+        (Self::ColourSets, "colour_sets"),
     ];
 
-    /// Whether a reader that skipped it could count wrongly.
+    /// Whether a reader that skipped it could count wrongly. Only what is still written is asked.
     fn is_required(self) -> bool {
         !matches!(
             self,
             Self::Inputs
                 | Self::Records
                 | Self::Samples
-                | Self::Lcp
-                | Self::GenomeSets
-                | Self::Sieve
-                | Self::Text
+                | Self::Paths
+                | Self::Minimizers
+                | Self::PathSamples
+                | Self::ColourSets
         )
     }
 }

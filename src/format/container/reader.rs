@@ -10,7 +10,7 @@ use memmap2::Mmap;
 use super::checksum::checksum;
 use super::copies::{HotCopy, copy};
 use super::{Entry, FORMAT_VERSION, Header, MAGIC, REQUIRED};
-use crate::arch::advise_huge_pages;
+use crate::arch::{advise_huge_pages, file_bytes_on_huge_pages};
 use crate::error::Fault;
 use crate::succinct::serial::ALIGN;
 use crate::{Error, ErrorKind, Result};
@@ -25,6 +25,7 @@ pub(crate) struct Container {
     /// Copies of sections on huge pages, and whether more may be made.
     copies: Vec<OnceLock<Option<HotCopy>>>,
     pub(crate) may_copy: bool,
+    has_huge_pages: OnceLock<bool>,
 }
 
 impl Container {
@@ -41,7 +42,16 @@ impl Container {
     fn new(name: String, bytes: Mmap, is_file: bool) -> Result<Self> {
         let entries = read_table(&bytes).map_err(|error| error.in_file(&name))?;
         let (intact, copies) = entries.iter().map(|_| (OnceLock::new(), OnceLock::new())).unzip();
-        Ok(Self { name, bytes, is_file, entries, intact, copies, may_copy: true })
+        Ok(Self {
+            name,
+            bytes,
+            is_file,
+            entries,
+            intact,
+            copies,
+            may_copy: true,
+            has_huge_pages: OnceLock::new(),
+        })
     }
 
     pub(crate) fn len(&self) -> u64 {
@@ -67,11 +77,16 @@ impl Container {
         Err(Error::damaged(format!("section `{name}` fails its checksum")).in_file(&self.name))
     }
 
-    /// Has [`section`](Self::section) give a copy on huge pages from now on, if there is room. A
-    /// mapped file gets such pages only by luck, and without them most steps also miss the TLB.
+    /// Has [`section`](Self::section) give a copy on huge pages from now on, if there is room and
+    /// the mapped file has none. Without such pages most steps also miss the TLB.
     pub(crate) fn heat(&self, at: usize) -> Result<()> {
         let bytes = self.section(at)?;
-        if self.may_copy {
+        let has_huge_pages = || {
+            let read =
+                self.entries.iter().zip(&self.intact).filter(|(_, intact)| intact.get().is_some());
+            2 * file_bytes_on_huge_pages() > read.map(|(entry, _)| entry.len).sum() && self.is_file
+        };
+        if self.may_copy && !self.has_huge_pages.get_or_init(has_huge_pages) {
             self.copies[at].get_or_init(|| HotCopy::of(bytes).inspect(|_| self.release()));
         }
         Ok(())

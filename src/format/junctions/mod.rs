@@ -27,7 +27,7 @@ use crate::succinct::wide::HighHalves;
 /// The next "base" of a piece's last row.
 pub(crate) const END: u8 = 4;
 /// The four bases, and [`END`].
-pub(super) const NEXT_BASES: usize = 5;
+pub(crate) const NEXT_BASES: usize = 5;
 /// The high half of an entry's first byte: 0 if the state does not fork; or this, if its runs
 /// are out of line; or else the base of its last run, which is then left out, plus `INLINE_RUNS`.
 pub(super) const LONG_RUNS: u8 = 1;

@@ -36,8 +36,8 @@ use crate::{Error, Result};
 /// The most strings of one length, and of all lengths, for one pattern, strand and part.
 const MOST_AT_ONCE: usize = 1 << 22;
 const MOST_IN_ALL: usize = 1 << 26;
-/// About the work of a search for an exact pattern, in the units of a plan.
-const EXACT_WORK: f64 = 32.;
+/// A copy to huge pages costs about what a step gains by it, for each so many states.
+const STATES_PER_STEP: f64 = 8.;
 
 /// A search has passed its [`Budget`].
 struct TooWide;
@@ -74,6 +74,8 @@ pub(crate) struct NearSearch {
     /// The pattern and its reverse complement, and an aligner for each.
     templates: [Template; 2],
     aligners: [Aligner; 2],
+    /// The patterns that come with it.
+    batch_len: usize,
     planner: Planner,
     seeds: SeedSearch,
     states: Sweep<StateId>,
@@ -83,7 +85,8 @@ pub(crate) struct NearSearch {
 
 impl NearSearch {
     /// Takes up the next pattern.
-    pub(crate) fn set(&mut self, template: Template) {
+    pub(crate) fn set(&mut self, template: Template, batch_len: usize) {
+        self.batch_len = batch_len;
         let turned = template.reverse_complement();
         self.templates = [template, turned];
         self.aligners.iter_mut().zip(&self.templates).for_each(|(own, template)| own.set(template));
@@ -108,9 +111,10 @@ impl NearSearch {
         }
         let states = part.dfa.matrix.states();
         let plan = self.planner.plan(template, states.into());
-        part.expect(
-            (plan.work.min(plan.direct_work).min(MOST_IN_ALL as f64) / EXACT_WORK) as usize,
-        )?;
+        let steps = plan.work.min(plan.direct_work).min(MOST_IN_ALL as f64) * self.batch_len as f64;
+        if steps * STATES_PER_STEP > states.into() {
+            part.expect_steps(steps as u64)?;
+        }
         self.spread.keep_text(keep_text);
         // Where most strings of k bases occur, the edges alone rule out nothing.
         let are_edges_telling = part.dfa.k >= states.max(1).ilog(4) + 2;

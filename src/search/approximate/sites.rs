@@ -11,7 +11,8 @@ use super::Aligner;
 use super::alignment::{Alignment, Tracer};
 use crate::ids::Position;
 use crate::search::Searcher;
-use crate::search::occurrences::{Found, Queue};
+use crate::search::cursor::Cursor;
+use crate::search::cursor::positions::Queue;
 use crate::{Error, Result};
 
 /// The most places of strings, for one pattern in one part.
@@ -90,7 +91,7 @@ impl Searcher<'_> {
     ) -> Result<()> {
         self.parts.records()?;
         for (at, pattern) in patterns.iter().enumerate() {
-            self.take_up(pattern.as_ref())?;
+            self.take_up(pattern.as_ref(), patterns.len())?;
             let mut most = wanted.most;
             for part in 0..self.dna.len() {
                 let sites = self.sites_in(part, Wanted { most, ..wanted })?;
@@ -181,12 +182,7 @@ impl Searcher<'_> {
                     true => ends_in(&bases, &mut aligner),
                     false => vec![(bases.len() as u32, near.cost)],
                 };
-                found.push(Found {
-                    source: texts.len() as u32,
-                    part,
-                    at: near.found,
-                    count: near.count,
-                });
+                found.push(Cursor::of_match(near.found, near.count));
                 texts.push(Text { bases, reversed, ends });
             }
         }
@@ -205,7 +201,9 @@ impl Searcher<'_> {
             }));
             Ok(())
         })?;
-        found.iter().try_for_each(|found| queue.add(self, found, &mut left))?;
+        (0..)
+            .zip(&found)
+            .try_for_each(|(text, cursor)| queue.add(self, (text, part), cursor, &mut left))?;
         queue.finish(self)?;
         placed.sort_unstable();
         Ok((texts, placed))

@@ -49,7 +49,7 @@ fn filters_find_what_trying_everywhere_does() {
         let template = Template { sets, loose: 0..len, errors: rng.u32(1..5), indels: rng.bool() };
 
         let mut near = NearSearch::default();
-        near.set(template.clone());
+        near.set(template.clone(), 1);
         near.spread.keep_text(true);
         assert!(near.try_everywhere(&part.dfa, false).is_ok());
         let expected = best_ends(&near, &template);

@@ -2,7 +2,6 @@
 
 use crate::search::Searcher;
 use crate::search::approximate::sites::Wanted;
-use crate::search::exact::{Asked, Occurrences, TOGETHER, expect};
 use crate::{Kind, Result};
 
 impl Searcher<'_> {
@@ -23,38 +22,25 @@ impl Searcher<'_> {
         }
         // A pattern with a code matches nothing here, so none is counted twice.
         if self.matching.may_be_exact() {
-            self.add_exact(patterns, &mut counts)?;
+            for part in 0..self.dna.len() {
+                self.seek(part, patterns, |found| {
+                    counts[found.pattern] = counts[found.pattern].wrapping_add(found.count)
+                })?;
+            }
         }
         if !self.matching.is_always_exact() {
             for (pattern, count) in patterns.iter().zip(&mut counts) {
                 if self.matching.is_inexact(pattern.as_ref()) {
-                    *count = count.wrapping_add(self.count_inexact(pattern.as_ref())?);
+                    *count =
+                        count.wrapping_add(self.count_inexact(pattern.as_ref(), patterns.len())?);
                 }
             }
         }
         Ok(counts)
     }
 
-    fn add_exact(&mut self, patterns: &[impl AsRef<[u8]>], counts: &mut [u64]) -> Result<()> {
-        let Self { readings, dna, exact, steps, checker, .. } = self;
-        for part in dna {
-            expect(part, patterns)?;
-            for (patterns, counts) in patterns.chunks(TOGETHER).zip(counts.chunks_mut(TOGETHER)) {
-                let asked = Asked { patterns, readings, may_place: true };
-                exact.find(part, (steps, checker), &asked, |lead, occurrences| {
-                    let count = match occurrences {
-                        Occurrences::Counted(count, _) => count,
-                        Occurrences::Placed(ends) => ends.len() as u64,
-                    };
-                    counts[lead.pattern] = counts[lead.pattern].wrapping_add(count);
-                })?;
-            }
-        }
-        Ok(())
-    }
-
-    fn count_inexact(&mut self, pattern: &[u8]) -> Result<u64> {
-        self.take_up(pattern)?;
+    fn count_inexact(&mut self, pattern: &[u8], batch_len: usize) -> Result<u64> {
+        self.take_up(pattern, batch_len)?;
         let mut count = 0;
         for part in &mut self.dna {
             if let Some(graph) = &part.graph {

@@ -1,65 +1,38 @@
 //! Which genomes have the k-mers of a read, and how many of them.
 //!
-//! The genomes change only at a few k-mers. One state stands for each span between those, and its
-//! set of genomes is read from the index, or else made from the positions of its rows.
+//! The k-mers of a span have the same genomes. Its set is read from the index, or else made from the
+//! positions of its rows.
 
 use std::ops::Range;
 
 use crate::Result;
+use crate::alphabet::LETTERS;
+use crate::coverage::{Reached, reach};
 use crate::error::Feature;
-use crate::format::dfa::Match;
+use crate::format::colour_sets::ColourReader;
+use crate::format::container::Section;
 use crate::format::groups::{Grouping, Groups};
 use crate::ids::StateId;
 use crate::search::Searcher;
+use crate::search::cursor::positions::Queue;
+use crate::search::cursor::{Cursor, Node};
 use crate::search::group_sets::{GroupSets, SetId, Source};
-use crate::search::occurrences::{Found, Queue};
-use crate::search::wheeler::stretches::Stretch;
-use crate::search::wheeler::{LANES, Trace};
 use crate::search::window::{Reach, Window};
 
-/// The spans that are looked up together.
-const MOST_SPANS: usize = 1 << 12;
+/// The states of shorter strings that are looked up together.
+const MOST_STATES: usize = 1 << 12;
 /// The letters of a window times the groups, which bounds the memory of its sets.
 const MOST_CELLS: usize = 1 << 24;
+/// How many spans ahead each load of a chain is started.
+const AHEAD: usize = 8;
 
-/// Values of a window, and for each range of them a state whose groups have those k-mers.
-#[derive(Default)]
-struct Spans {
-    values: Vec<Range<usize>>,
-    states: Vec<StateId>,
-}
+/// Values of a window, and a state whose groups have those strings.
+type Asked = (Range<usize>, Node);
 
-impl Spans {
-    #[inline(always)]
-    fn push(&mut self, values: Range<usize>, state: StateId) {
-        self.values.push(values);
-        self.states.push(state);
-    }
-
-    /// Goes back over the walks, and begins a new span after each border.
-    fn add(
-        &mut self,
-        (stretches, trace): (&[Stretch], &Trace),
-        k: u32,
-        is_border: impl Fn(StateId) -> bool,
-    ) {
-        let mut open = [None; LANES];
-        for change in trace.changes.iter().rev() {
-            let (stretch, open) =
-                (&stretches[change.query as usize], &mut open[change.query as usize]);
-            let (end, state) = *open.get_or_insert((stretch.len + 1, change.state));
-            if change.depth == k || is_border(change.tail) {
-                self.push(stretch.kmers(change.depth..end, k), state);
-                *open = Some((change.depth, change.tail));
-            }
-        }
-    }
-}
-
-/// What the spans of one part are looked up with.
+/// What the states of one part are looked up with.
 struct Lookup<'s, 'a> {
     part: usize,
-    source: &'s Source<'a>,
+    source: &'s Source,
     groups: &'a Groups,
     sets: &'s mut GroupSets,
 }
@@ -77,19 +50,16 @@ impl<'a> Searcher<'a> {
         Feature::CountBy.check(self.parts.kind())?;
         self.parts.check_kmer_length(length)?;
         let groups = self.parts.groups(grouping)?;
-        let (sources, mut sets) = match self.group_sets.take() {
-            Some((own, sources, sets)) if own == grouping => (sources, sets),
-            _ => (Source::of_parts(self.parts, groups)?, GroupSets::new(groups.names.len())),
-        };
+        let (sources, mut sets) = self.take_group_sets(grouping)?;
         let reach = Reach::of_kmers(length).in_windows_of(MOST_CELLS / groups.names.len().max(1));
-        let (mut spans, mut kmers) = (Spans::default(), 0);
+        let mut kmers = 0;
         self.for_each_window(queries, reach, |searcher, window| {
-            sets.make_room();
+            sets.clear();
             for (part, source) in sources.iter().enumerate() {
                 let mut lookup = Lookup { part, source, groups, sets: &mut sets };
                 match length < searcher.dna[part].dfa.k as usize {
-                    true => searcher.add_strings(&mut lookup, &mut spans, window, length)?,
-                    false => searcher.add_walks(&mut lookup, &mut spans, window)?,
+                    true => searcher.add_strings(&mut lookup, window, length)?,
+                    false => searcher.add_spans(&mut lookup, window, length)?,
                 }
             }
             window.report(|at, values, is_last| {
@@ -106,107 +76,134 @@ impl<'a> Searcher<'a> {
         Ok(())
     }
 
-    fn add_walks(
+    fn add_spans(
         &mut self,
         lookup: &mut Lookup<'_, 'a>,
-        spans: &mut Spans,
         window: &mut Window,
+        k: usize,
     ) -> Result<()> {
-        let Self { dna, steps, stretches, .. } = self;
-        let part = &dna[lookup.part];
-        stretches.begin_kmers(part, window);
-        while let Some(found) = stretches.next(part, steps, window, true) {
-            match lookup.source {
-                Source::One(_) => spans.add(found, part.dfa.k, |_| false),
-                Source::Stored { sets, .. } => {
-                    found.1.changes.iter().for_each(|change| sets.borders.prefetch(change.tail));
-                    spans.add(found, part.dfa.k, |state| sets.borders.find(state).is_some());
-                }
-                Source::Positions => {
-                    spans.add(found, part.dfa.k, |state| part.dfa.is_border(state))
-                }
-            }
+        let (part, mut spans) = (lookup.part, Vec::new());
+        if let Source::Stored(_) = lookup.source {
+            let minimizers = self.dna[part].minimizers(window.batch_letters)?;
+            self.find_spans_along_paths(part, &minimizers, window, &mut spans);
+        } else {
+            self.find_spans(part, window, &mut spans)?;
         }
-        self.add_spans(lookup, spans, &mut window.values)
+        let asked: Vec<_> =
+            spans.iter().map(|span| (span.values(&window.readings, k), span.first)).collect();
+        self.add_sets(lookup, &asked, window)
     }
 
     /// A string shorter than k has the groups of all the states that end in it.
     fn add_strings(
         &mut self,
         lookup: &mut Lookup<'_, 'a>,
-        spans: &mut Spans,
         window: &mut Window,
         length: usize,
     ) -> Result<()> {
+        self.dna[lookup.part].expect_steps(window.batch_letters * length as u64)?;
         let (part, mut strings) = (&self.dna[lookup.part], Vec::new());
         window.for_each_string(length, |queries, slots| {
             let matches = self.steps.search(&part.dfa, &part.table, &window.arena, queries);
             matches.found(true).for_each(|at| strings.push((slots[at], matches.get(at))));
         });
         let (dfa, is_one) = (part.dfa, matches!(lookup.source, Source::One(_)));
-        for (slot, found) in strings {
-            for state in dfa.states_of(found).take(if is_one { 1 } else { usize::MAX }) {
-                spans.push(slot..slot + 1, state);
-                if spans.states.len() >= MOST_SPANS {
-                    self.add_spans(lookup, spans, &mut window.values)?;
-                }
-            }
+        let mut all = strings.into_iter().flat_map(|(slot, found)| {
+            dfa.states_of(found)
+                .take(if is_one { 1 } else { usize::MAX })
+                .map(move |state| (slot, state))
+        });
+        loop {
+            let (slots, states): (Vec<_>, Vec<_>) = all.by_ref().take(MOST_STATES).unzip();
+            let nodes = match lookup.source {
+                _ if states.is_empty() => return Ok(()),
+                Source::Stored(_) => self.places_of(lookup.part, &states, window.batch_letters)?,
+                _ => states.into_iter().map(Node::State).collect(),
+            };
+            let asked: Vec<_> = slots.into_iter().map(|slot| slot..slot + 1).zip(nodes).collect();
+            self.add_sets(lookup, &asked, window)?;
         }
-        self.add_spans(lookup, spans, &mut window.values)
     }
 
-    /// Empties `spans`, and adds their groups to the sets that `values` name.
-    fn add_spans(
+    /// Some states by their places, which their k-mers tell. A dummy stays as it is.
+    fn places_of(&mut self, part: usize, states: &[StateId], letters: u64) -> Result<Vec<Node>> {
+        let minimizers = self.dna[part].minimizers(letters)?;
+        let part = &self.dna[part];
+        let k = part.dfa.k as usize;
+        let (mut kmers, are_whole) =
+            part.dfa.spell_back(part.part.tail_guide(&part.dfa), states, k);
+        kmers.iter_mut().for_each(|base| *base = LETTERS[usize::from(*base)]);
+        let kmers: Vec<_> = kmers.chunks(k).collect();
+        let mut nodes: Vec<_> = states.iter().copied().map(Node::State).collect();
+        self.path_search.find((&part.paths, &minimizers), &kmers, &[false], |at, _, place, _| {
+            if are_whole[at] {
+                nodes[at] = Node::Place(place);
+            }
+        });
+        Ok(nodes)
+    }
+
+    /// Adds the groups of some states to the sets that the window's values name.
+    fn add_sets(
         &mut self,
         lookup: &mut Lookup<'_, 'a>,
-        spans: &mut Spans,
-        values: &mut [u64],
+        asked: &[Asked],
+        window: &mut Window,
     ) -> Result<()> {
-        let own = match lookup.source {
-            Source::One(group) => {
-                vec![lookup.sets.of_groups(&mut vec![*group]); spans.states.len()]
+        let mut found = vec![SetId::EMPTY; asked.len()];
+        match lookup.source {
+            Source::One(group) => found.fill(lookup.sets.of_groups(&mut vec![*group])),
+            Source::Stored(groups) => {
+                let part = &self.dna[lookup.part];
+                part.heat(window.batch_letters, &[Section::ColourSets])?;
+                let (stored, mut reader) =
+                    (part.part.colour_sets()?.unwrap_or_default(), ColourReader::default());
+                let place = |at: usize| match asked.get(at) {
+                    Some(&(_, Node::Place(place))) => Some(place),
+                    _ => None,
+                };
+                for (at, found) in found.iter_mut().enumerate() {
+                    place(at + 2 * AHEAD).inspect(|&later| stored.prefetch_cell(later));
+                    place(at + AHEAD).inspect(|&later| stored.prefetch_changes(later));
+                    if let Some(place) = place(at) {
+                        reach(Reached::StoredColours);
+                        *found = lookup.sets.of_genomes(stored.read(place, &mut reader), groups);
+                    }
+                }
+                self.locate_sets(lookup, asked, &mut found)?;
             }
-            Source::Stored { sets, groups } => {
-                let stored = sets.numbers(&self.dna[lookup.part].dfa.matrix, &mut spans.states);
-                stored
-                    .into_iter()
-                    .map(|number| lookup.sets.stored(lookup.part, sets, groups, number))
-                    .collect()
-            }
-            Source::Positions => self.locate_sets(lookup, &spans.states)?,
-        };
-        let mut own = &own[..];
-        for same in spans.values.chunk_by(|a, b| a == b) {
-            let all = lookup.sets.union(own.split_off(..same.len()).unwrap_or_default());
-            lookup.sets.add_to(&mut values[same[0].clone()], all);
+            Source::Positions => self.locate_sets(lookup, asked, &mut found)?,
         }
-        spans.values.clear();
-        spans.states.clear();
+        let mut found = &found[..];
+        for same in asked.chunk_by(|a, b| a.0 == b.0) {
+            let all = lookup.sets.union(found.split_off(..same.len()).unwrap_or_default());
+            lookup.sets.add_to(&mut window.values[same[0].0.clone()], all);
+        }
         Ok(())
     }
 
-    /// The groups of each state, from the positions of its rows.
+    /// Finds the sets that are still empty, from the positions of their states' rows.
     fn locate_sets(
         &mut self,
         lookup: &mut Lookup<'_, 'a>,
-        states: &[StateId],
-    ) -> Result<Vec<SetId>> {
-        let (part, dfa) = (lookup.part, self.dna[lookup.part].dfa);
-        let records = self.dna[part].part.records()?;
-        let (mut found, mut own) = (vec![SetId::EMPTY; states.len()], Vec::new());
+        asked: &[Asked],
+        found: &mut [SetId],
+    ) -> Result<()> {
+        let unknown: Vec<_> = (0..asked.len()).filter(|&at| found[at] == SetId::EMPTY).collect();
+        if unknown.is_empty() {
+            return Ok(());
+        }
+        let (part, mut groups) = (lookup.part, Vec::new());
         let mut queue = Queue::new(self, |at: usize, _, ends| {
-            for &end in ends {
-                own.push(lookup.groups.of(part, records.record_at(end - 1))? as u32);
-            }
-            let more = lookup.sets.of_groups(&mut own);
+            groups.extend(ends.iter().map(|&end| lookup.groups.at(part, end - 1) as u32));
+            let more = lookup.sets.of_groups(&mut groups);
             found[at] = lookup.sets.union(&[found[at], more]);
             Ok(())
         })?;
-        for (source, &state) in states.iter().enumerate() {
-            let (at, count) = (Match::of_states(state.only()), dfa.weights.get(state));
-            queue.add(self, &Found { source, part, at, count }, &mut { u64::MAX })?;
+        for at in unknown {
+            let cursor = Cursor::Rows(asked[at].1, self.dna[part].rows_of(asked[at].1));
+            queue.add(self, (at, part), &cursor, &mut { u64::MAX })?;
         }
-        queue.finish(self)?;
-        Ok(found)
+        queue.finish(self)
     }
 }

@@ -10,6 +10,9 @@ use crate::search::approximate::sites::{Wanted, no_alignment};
 use crate::search::dna_part::DnaPart;
 use crate::{Kind, Result};
 
+/// The hits whose records are found in one loop, so that their cache misses overlap.
+const PLACED_TOGETHER: usize = 256;
+
 /// One place where a pattern matches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -49,13 +52,19 @@ impl Searcher<'_> {
         let pam = self.matching.pam_len();
         let len = |pattern: usize| (patterns[pattern].as_ref().len() + pam) as u64;
         // The hits of one pattern in one part: their keys and their mismatches.
-        let (mut current, mut keys) = (None, Vec::new());
+        let (mut current, mut keys, mut hits) = (None, Vec::new(), Vec::new());
         let mut emit = |keys: &mut Vec<(u64, u32)>, of: Option<(usize, usize)>| {
             let Some((pattern, part)) = of else { return Ok(()) };
             keys.sort_unstable_by_key(|&(key, _)| key);
-            keys.drain(..).try_for_each(|(key, cost)| {
-                visit(pattern, places.hit(part, key, len(pattern), cost)?)
-            })
+            for keys in keys.chunks(PLACED_TOGETHER) {
+                hits.clear();
+                for &(key, cost) in keys {
+                    hits.push(places.hit(part, key, len(pattern), cost)?);
+                }
+                hits.iter().try_for_each(|&hit| visit(pattern, hit))?;
+            }
+            keys.clear();
+            Ok(())
         };
         self.stream_occurrences(patterns, most, |source, part, ends| {
             let own = (source.pattern, part);
@@ -119,7 +128,7 @@ impl Searcher<'_> {
     ) -> Result<()> {
         let places = Places::new(self)?;
         for (at, pattern) in patterns.iter().enumerate() {
-            self.take_up(pattern.as_ref())?;
+            self.take_up(pattern.as_ref(), patterns.len())?;
             let mut left = wanted.most.try_into().unwrap_or(usize::MAX);
             // A walk's start is fixed and its end is free, so it is aligned on the other strand.
             let mut tracer = wanted.alignments.then(|| Tracer::new(self.near.template(true)));
@@ -167,7 +176,7 @@ impl<'a> Places<'a> {
         Ok(Self { records: parts.records()?, groups: parts.groups(Grouping::Record)? })
     }
 
-    #[inline]
+    #[inline(always)]
     fn hit(&self, part: usize, key: u64, len: u64, mismatches: u32) -> Result<Hit> {
         let (record, start) = self.records[part].place(Position(key >> 1));
         let (record, end) = (self.groups.of(part, record)?, start.saturating_add(len));

@@ -1,6 +1,7 @@
 //! The longest match that ends at each position of a read, up to k; or of a word, with no limit.
 
 use crate::search::Searcher;
+use crate::search::cursor::spans::Span;
 use crate::search::window::{Reach, Window};
 use crate::{Error, Kind, Result};
 
@@ -15,10 +16,10 @@ impl Searcher<'_> {
         if self.parts.kind() == Kind::Automaton {
             return self.match_words(queries, visit);
         }
-        let k = self.parts.k();
+        let (k, mut spans) = (self.parts.k(), Vec::new());
         self.for_each_window(queries, Reach::of_matches(k as usize), |searcher, window| {
-            searcher.note_stretches(window);
-            // A stretch is one shorter at each earlier letter.
+            searcher.note_matches(window, &mut spans)?;
+            // A match is one shorter at each earlier letter.
             let mut longest = 0u64;
             for value in window.values.iter_mut().rev() {
                 longest = longest.saturating_sub(1).max(*value);
@@ -52,22 +53,21 @@ impl Searcher<'_> {
         Ok(())
     }
 
-    /// Raises the value of each stretch's last letter to its length.
-    fn note_stretches(&mut self, window: &mut Window) {
-        let Self { dna, steps, stretches, .. } = self;
-        for (part, are_kmers) in dna.iter().flat_map(|part| [(part, true), (part, false)]) {
-            match (are_kmers, part.graph.is_some()) {
-                (true, false) => stretches.begin_kmers(part, window),
-                (false, false) => stretches.begin_shorter(part, window, 1),
-                (true, true) => continue,
-                (false, true) => stretches.begin_walks(part, window, 1),
+    /// Raises the value of each match's last letter to its length.
+    fn note_matches(&mut self, window: &mut Window, spans: &mut Vec<Span>) -> Result<()> {
+        for part in 0..self.dna.len() {
+            let mut matches = Vec::new();
+            if self.dna[part].graph.is_none() {
+                self.find_spans(part, window, spans)?;
+                let k = self.dna[part].dfa.k as usize;
+                matches.extend(spans.iter().map(|span| span.letters(&window.readings, k)));
             }
-            while let Some((found, _)) = stretches.next(part, steps, window, false) {
-                for stretch in found.iter().filter(|own| own.len > 0) {
-                    let value = &mut window.values[stretch.letters().end - 1];
-                    *value = (*value).max(stretch.len.into());
-                }
+            self.find_other_matches(part, window, spans, 1, |_, letters| matches.push(letters))?;
+            for letters in matches {
+                let value = &mut window.values[letters.end - 1];
+                *value = (*value).max(letters.len() as u64);
             }
         }
+        Ok(())
     }
 }

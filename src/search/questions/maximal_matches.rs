@@ -6,6 +6,7 @@ use std::cmp::Reverse;
 
 use crate::error::Feature;
 use crate::search::Searcher;
+use crate::search::cursor::seek::letters_of;
 use crate::search::runs::Runs;
 use crate::search::wheeler::stretches::LONGEST_WALK;
 use crate::search::window::{Reach, WINDOW_LETTERS, Window};
@@ -35,6 +36,7 @@ impl Searcher<'_> {
         Feature::MaximalMatches.check(self.parts.kind())?;
         self.check_exact()?;
         let (mut rest, mut runs, mut matches) = (reads, Runs::default(), Vec::new());
+        let batch_letters = letters_of(reads);
         while !rest.is_empty() {
             let mut letters = 0;
             let fitting = rest.iter().take_while(|read| {
@@ -43,7 +45,7 @@ impl Searcher<'_> {
             });
             let (first, group) = (reads.len() - rest.len(), &rest[..fitting.count().max(1)]);
             rest = &rest[group.len()..];
-            self.find_maximal(group, shortest.max(1), &mut runs, &mut matches)?;
+            self.find_maximal((group, batch_letters), shortest.max(1), &mut runs, &mut matches)?;
             matches.drain(..).try_for_each(|(at, own)| visit(first + at, own))?;
         }
         Ok(())
@@ -51,7 +53,7 @@ impl Searcher<'_> {
 
     fn find_maximal(
         &mut self,
-        reads: &[impl AsRef<[u8]>],
+        (reads, batch_letters): (&[impl AsRef<[u8]>], u64),
         shortest: usize,
         runs: &mut Runs,
         matches: &mut Vec<(usize, MaximalMatch)>,
@@ -66,8 +68,8 @@ impl Searcher<'_> {
             )));
         }
         self.for_each_window(reads, Reach::of_matches(highest_k), |searcher, window| {
-            searcher.gather(window, shortest, runs, matches);
-            Ok(())
+            window.batch_letters = batch_letters;
+            searcher.gather(window, shortest, runs, matches)
         })?;
         runs.follow_rows(&self.dna, reads, |read, letters, count| {
             if letters.len() >= shortest {
@@ -103,32 +105,21 @@ impl Searcher<'_> {
         shortest: usize,
         runs: &mut Runs,
         matches: &mut Vec<(usize, MaximalMatch)>,
-    ) {
-        let Self { dna, steps, stretches, lookups, .. } = self;
-        for part in &*dna {
-            if part.graph.is_some() {
-                stretches.begin_walks(part, window, shortest.min(LONGEST_WALK) as u32);
-            } else {
-                stretches.begin_kmers(part, window);
-                while let Some(found) = stretches.next(part, steps, window, true) {
-                    runs.add(part, window, found, lookups);
-                }
-                if shortest >= part.dfa.k as usize {
-                    continue;
-                }
-                stretches.begin_shorter(part, window, shortest as u32);
+    ) -> Result<()> {
+        let mut spans = Vec::new();
+        for part in 0..self.dna.len() {
+            if self.dna[part].graph.is_none() {
+                self.find_spans(part, window, &mut spans)?;
+                runs.add(part, window, &spans);
             }
-            while let Some((found, _)) = stretches.next(part, steps, window, false) {
-                matches.extend(found.iter().filter(|own| own.len > 0).map(|stretch| {
-                    let reading = &window.readings[stretch.reading as usize];
-                    let start =
-                        reading.first_letter + stretch.letters().start - reading.first_value;
-                    (
-                        reading.query,
-                        MaximalMatch { start, end: start + stretch.len as usize, count: 0 },
-                    )
-                }));
-            }
+            self.find_other_matches(part, window, &spans, shortest, |reading, letters| {
+                let start = reading.first_letter + letters.start - reading.first_value;
+                matches.push((
+                    reading.query,
+                    MaximalMatch { start, end: start + letters.len(), count: 0 },
+                ));
+            })?;
         }
+        Ok(())
     }
 }

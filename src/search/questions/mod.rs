@@ -2,10 +2,11 @@
 
 mod accepts;
 mod count;
-mod count_by;
+pub(super) mod count_by;
 pub(crate) mod distinct_strings;
 pub(crate) mod export;
 pub(crate) mod export_gfa;
+mod filter;
 pub(super) mod kmers;
 mod kmers_by;
 pub(super) mod locate;

@@ -233,7 +233,7 @@ impl Searcher<'_> {
             if template.chance() > MOST_CHANCE {
                 return Err(template.matches_anywhere());
             }
-            self.near.set(template);
+            self.near.set(template, 1);
             let sites = self.sites_in(part, Wanted { most: u64::MAX, alignments: true })?;
             let texts: Vec<Arc<str>> =
                 sites.alignments.into_iter().map(|own| own.text.into()).collect();

@@ -8,7 +8,7 @@ mod vector_step;
 pub(super) mod walk;
 
 pub(crate) use self::lanes::{LANES, Lanes, prefetch_junctions};
-pub(crate) use self::trace::{Change, Trace};
+pub(crate) use self::trace::Trace;
 
 use self::lanes::{Column, LaneSet, Mode, WINDOW};
 use crate::arch::Cpu;

@@ -12,6 +12,7 @@ use std::ops::Range;
 
 use super::{BatchSearch, LANES, Trace};
 use crate::search::arena::Query;
+use crate::search::cursor::spans::Span;
 use crate::search::dna_part::DnaPart;
 use crate::search::graph::Checker;
 use crate::search::window::{Reading, Window};
@@ -30,7 +31,6 @@ pub(crate) struct Stretch {
     /// 0 if the walk found nothing of interest.
     pub(crate) len: u32,
     first_value: u32,
-    reversed: bool,
 }
 
 impl Stretch {
@@ -38,20 +38,6 @@ impl Stretch {
     #[inline(always)]
     pub(crate) fn letters(&self) -> Range<usize> {
         self.first_value as usize..(self.first_value + self.len) as usize
-    }
-
-    /// The values of the k-mers that end at some of its depths, which count from 1.
-    #[inline(always)]
-    pub(crate) fn kmers(&self, depths: Range<u32>, k: u32) -> Range<usize> {
-        let first = if self.reversed { self.len + k - depths.end } else { depths.start - 1 };
-        let first = (self.first_value + first) as usize;
-        first..first + depths.len()
-    }
-
-    /// The depths at which its k-mers end.
-    #[inline(always)]
-    pub(crate) fn depths(&self, k: u32) -> Range<u32> {
-        k..k.max(self.len + 1)
     }
 }
 
@@ -92,8 +78,6 @@ pub(crate) struct StretchSearch {
     /// Those of the current batch.
     taken: Vec<Open>,
     queries: Vec<Query>,
-    /// The letters of the stretches that the search for k-mers has found.
-    known: Vec<Range<u32>>,
     stretches: Vec<Stretch>,
     trace: Box<Trace>,
     checker: Checker,
@@ -121,7 +105,6 @@ impl StretchSearch {
     }
 
     fn open_all(&mut self, window: &Window) {
-        self.known.clear();
         for (reading, own) in (0..).zip(&window.readings) {
             let open = Open::new(reading, own, 0..u32::MAX, 0).planned(self.lengths);
             // Most reads match from their first base on, if at all.
@@ -129,11 +112,20 @@ impl StretchSearch {
         }
     }
 
-    /// After the k-mers, begins to look for shorter matches of at least `shortest` bases. Each
-    /// will then lie within some stretch of the two searches.
-    pub(crate) fn begin_shorter(&mut self, part: &DnaPart<'_>, window: &Window, shortest: u32) {
+    /// Begins to look for matches of fewer than k and at least `shortest` bases. Each will lie within
+    /// some stretch, or else within the letters of the window's `spans`.
+    pub(crate) fn begin_shorter(
+        &mut self,
+        part: &DnaPart<'_>,
+        window: &Window,
+        spans: &[Span],
+        shortest: u32,
+    ) {
         self.begin(part, shortest);
-        let Self { lengths, open, known, .. } = self;
+        let Self { lengths, open, .. } = self;
+        let letters = spans.iter().map(|span| span.letters(&window.readings, lengths.k as usize));
+        let mut known: Vec<_> =
+            letters.map(|letters| letters.start as u32..letters.end as u32).collect();
         known.sort_unstable_by_key(|own| (own.start, Reverse(own.end)));
         known.dedup_by(|later, earlier| later.end <= earlier.end);
         for (reading, own) in (0..).zip(&window.readings) {
@@ -172,8 +164,7 @@ impl StretchSearch {
         Window { arena, readings, values, .. }: &Window,
         watched: bool,
     ) -> Option<(&[Stretch], &Trace)> {
-        let Self { lengths, open, done, taken, queries, known, stretches, trace, checker, .. } =
-            self;
+        let Self { lengths, open, done, taken, queries, stretches, trace, checker, .. } = self;
         taken.clear();
         while let Some(&own) = open.get(*done).filter(|_| taken.len() < LANES) {
             *done += 1;
@@ -216,17 +207,8 @@ impl StretchSearch {
             let (reading, len) =
                 (&readings[own.reading as usize], if is_new { reached } else { 0 });
             let first_value = reading.values_of(own.from as usize, len as usize).start as u32;
-            if len >= lengths.k {
-                known.push(first_value..first_value + len);
-            }
             let Open { reading: number, from, .. } = own;
-            stretches.push(Stretch {
-                reading: number,
-                from,
-                len,
-                first_value,
-                reversed: reading.reversed,
-            });
+            stretches.push(Stretch { reading: number, from, len, first_value });
         }
         Some((stretches, trace))
     }

@@ -1,18 +1,18 @@
-//! Finds the text positions of rows by following their next bases to a sampled state or to their end.
+//! Finds the text positions of rows by following their next bases to a sampled state or to their end. In
+//! a part with paths it takes them only as far as a state whose place is listed.
 //!
 //! A range of rows walks as one until they go different ways, and again once they have met, as they do
 //! after a SNP. So the copies of a pattern in many similar genomes share most of their steps. Many
 //! walks take each step together, so that their cache misses overlap.
 
-use std::ops::Range;
-
 use super::{Lanes, prefetch_junctions};
 use crate::arch::Cpu;
+use crate::coverage::{Reached, reach};
 use crate::format::dfa::Dfa;
-use crate::format::samples::{Lists, RowSamples};
-use crate::ids::{Position, RowId, StateId};
-use crate::search::dna_part::DnaPart;
-use crate::{Error, Result};
+use crate::format::path_samples::{LISTED_SPACING, PathSamples};
+use crate::format::samples::{Ends, RowSamples};
+use crate::ids::{Place, RowId, StateId};
+use crate::search::cursor::positions::{Located, Walk};
 
 /// New ranges start while fewer walks than this are active.
 const STARTED: usize = 128;
@@ -23,24 +23,40 @@ const AHEAD: usize = 16;
 /// The rounds between two looks for a walk that never ends.
 const PATIENCE: u32 = 1 << 10;
 
-/// Some rows of one state, all from the same added range.
-#[derive(Clone, Copy, Default)]
-struct Walk {
-    range: u32,
-    first_row: RowId,
-    end_row: RowId,
-    /// The steps taken; less the number of the round while the walk is active.
-    steps: u32,
+/// The states at which walks stop.
+pub(crate) enum Goal<'a> {
+    Sampled(&'a RowSamples<'a>),
+    /// With the walks that then go on in path order.
+    Listed(&'a PathSamples<'a>, &'a mut Vec<(Place, Walk)>),
 }
 
-impl Walk {
+impl Goal<'_> {
     #[inline(always)]
-    fn rows(&self) -> Range<RowId> {
-        self.first_row..self.end_row
+    fn has(&self, state: StateId) -> bool {
+        match self {
+            Self::Sampled(samples) => samples.states.has(state),
+            Self::Listed(..) => state.0.is_multiple_of(LISTED_SPACING),
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, state: StateId) {
+        if let Self::Sampled(samples) = self {
+            samples.states.sampled.prefetch(state.index());
+        }
+    }
+
+    #[inline(always)]
+    fn ends(&self) -> &Ends<'_> {
+        match self {
+            Self::Sampled(samples) => &samples.ends,
+            Self::Listed(samples, _) => &samples.ends,
+        }
     }
 }
 
-/// The walks that step together. Most steps change only their states.
+/// The walks that step together. Most steps change only their states, so each counts its steps less
+/// the number of the round.
 struct Active {
     states: [StateId; ACTIVE],
     walks: [Walk; ACTIVE],
@@ -100,222 +116,171 @@ impl Active {
 }
 
 #[derive(Default)]
-pub(crate) struct Walker {
-    /// For each part, the walks that have no place yet, and their states.
-    waiting: Vec<Vec<(StateId, Walk)>>,
+pub(crate) struct WheelerWalker {
     active: Box<Active>,
     lanes: Box<Lanes>,
-    /// The walks that have just left a junction, and those that have reached a sampled state.
+    /// The walks that have just left a junction, and those that have reached the goal.
     forked: Vec<(StateId, Walk)>,
     landed: Vec<(StateId, Walk)>,
-    /// Where each range's next position goes.
-    slots: Vec<usize>,
-    positions: Vec<Position>,
-    rows: usize,
 }
 
-impl Walker {
-    /// Forgets whatever an error left behind.
-    pub(crate) fn clear(&mut self) {
-        self.waiting.iter_mut().for_each(Vec::clear);
+impl WheelerWalker {
+    /// Empties `waiting`. `None` on a damaged index, in which a walk may pass `most_steps`.
+    pub(crate) fn run(
+        &mut self,
+        dfa: &Dfa<'_>,
+        mut goal: Goal<'_>,
+        waiting: &mut Vec<(StateId, Walk)>,
+        most_steps: u32,
+        located: &mut Located,
+    ) -> Option<()> {
         self.forked.clear();
         self.landed.clear();
-        self.slots.clear();
-        (self.active.len, self.rows) = (0, 0);
-    }
-
-    /// The rows that have been added since the last run.
-    pub(crate) fn rows(&self) -> usize {
-        self.rows
-    }
-
-    pub(crate) fn add(&mut self, part: usize, state: StateId, rows: Range<RowId>) {
-        if !rows.is_empty() {
-            let range = self.slots.len() as u32;
-            self.waiting.resize_with(self.waiting.len().max(part + 1), Vec::new);
-            let walk = Walk { range, first_row: rows.start, end_row: rows.end, steps: 0 };
-            self.waiting[part].push((state, walk));
-            self.slots.push(self.rows);
-            self.rows += RowId::count(&rows) as usize;
-        }
-    }
-
-    /// Adds rows whose positions are known, to come out in their turn.
-    pub(crate) fn add_known(&mut self, positions: &[Position]) {
-        self.positions.resize(self.rows, Position(0));
-        self.positions.extend_from_slice(positions);
-        self.rows += positions.len();
-    }
-
-    /// The position after the last base of each row. Each range's come together, in the order in
-    /// which the ranges were added.
-    pub(crate) fn run(&mut self, parts: &[DnaPart<'_>]) -> Result<&[Position]> {
-        self.positions.resize(std::mem::take(&mut self.rows), Position(0));
-        for (number, part) in parts.iter().enumerate().take(self.waiting.len()) {
-            let samples = &part.samples()?;
-            let finished = Cpu::best().run(
-                #[inline(always)]
-                || self.walk_part(number, part, samples),
-            );
-            finished.ok_or_else(|| Error::damaged("a row leads nowhere"))?;
-        }
-        self.slots.clear();
-        Ok(&self.positions)
-    }
-
-    /// `None` on a damaged index.
-    #[inline(always)]
-    fn walk_part(
-        &mut self,
-        number: usize,
-        DnaPart { dfa, part, .. }: &DnaPart<'_>,
-        samples: &RowSamples<'_>,
-    ) -> Option<()> {
-        let longest = part.facts().sizes.bases.min((u32::MAX - 2 * PATIENCE).into()) as u32;
-        self.land_at_once(number, samples);
-        while self.active.len > 0 || !self.waiting[number].is_empty() {
-            self.step(dfa, samples)?;
-            let (active, waiting) = (&mut *self.active, &mut self.waiting[number]);
-            for (state, walk) in self.forked.drain(..) {
-                if active.reunite(state, walk) {
-                    continue;
+        self.active.len = 0;
+        Cpu::best().run(
+            #[inline(always)]
+            || {
+                self.land_at_once(&goal, waiting);
+                while self.active.len + waiting.len() + self.landed.len() > 0 {
+                    self.step(dfa, &goal, located)?;
+                    if self.landed.len() >= STARTED || self.active.len == 0 {
+                        self.land(dfa, &mut goal, located)?;
+                    }
+                    self.fill_lanes(dfa, &goal, waiting);
+                    let Active { walks, len, round, .. } = &*self.active;
+                    let is_lost = |walk: &Walk| walk.steps.wrapping_add(*round) > most_steps;
+                    if round.is_multiple_of(PATIENCE) && walks[..*len].iter().any(is_lost) {
+                        return None;
+                    }
                 }
-                if active.len < ACTIVE {
-                    active.push(state, walk);
-                } else {
-                    waiting.push((state, walk));
-                }
-            }
-            while let Some((state, walk)) = waiting.pop_if(|_| active.len < STARTED) {
-                prefetch_state(dfa, samples, state);
-                active.push(state, walk);
-            }
-            let is_lost = |walk: &Walk| walk.steps.wrapping_add(active.round) > longest;
-            if active.round.is_multiple_of(PATIENCE)
-                && active.walks[..active.len].iter().any(is_lost)
-            {
-                return None;
-            }
-            if self.landed.len() >= STARTED {
-                self.read_samples(samples);
-            }
-        }
-        self.read_samples(samples);
-        Some(())
+                Some(())
+            },
+        )
     }
 
-    /// Takes out the waiting walks that start in a sampled state.
+    /// Takes out the waiting walks that start at the goal.
     #[inline(always)]
-    fn land_at_once(&mut self, number: usize, samples: &RowSamples<'_>) {
-        let (mut waiting, mut kept) = (std::mem::take(&mut self.waiting[number]), 0);
+    fn land_at_once(&mut self, goal: &Goal<'_>, waiting: &mut Vec<(StateId, Walk)>) {
+        let mut kept = 0;
         for at in 0..waiting.len() {
-            if let Some((later, _)) = waiting.get(at + AHEAD) {
-                samples.states.sampled.prefetch(later.index());
+            if let Some(&(later, _)) = waiting.get(at + AHEAD) {
+                goal.prefetch(later);
             }
-            if !samples.states.has(waiting[at].0) {
-                (waiting[kept], kept) = (waiting[at], kept + 1);
-                continue;
-            }
-            self.landed.push(waiting[at]);
-            if self.landed.len() >= STARTED {
-                self.read_samples(samples);
+            match goal.has(waiting[at].0) {
+                true => self.landed.push(waiting[at]),
+                false => (waiting[kept], kept) = (waiting[at], kept + 1),
             }
         }
         waiting.truncate(kept);
-        self.waiting[number] = waiting;
+    }
+
+    #[inline(always)]
+    fn fill_lanes(&mut self, dfa: &Dfa<'_>, goal: &Goal<'_>, waiting: &mut Vec<(StateId, Walk)>) {
+        let active = &mut *self.active;
+        for (state, walk) in self.forked.drain(..) {
+            if active.reunite(state, walk) {
+                continue;
+            }
+            if active.len < ACTIVE {
+                active.push(state, walk);
+            } else {
+                waiting.push((state, walk));
+            }
+        }
+        while let Some((state, walk)) = waiting.pop_if(|_| active.len < STARTED) {
+            dfa.matrix.prefetch(state);
+            goal.prefetch(state);
+            active.push(state, walk);
+        }
     }
 
     /// Steps the walks in plain states with no branch, and then takes out the others.
     #[inline(always)]
-    fn step(&mut self, dfa: &Dfa<'_>, samples: &RowSamples<'_>) -> Option<()> {
-        let (sampled, mut held, mut len) = (&samples.states.sampled, [0u8; 256], 0u8);
+    fn step(&mut self, dfa: &Dfa<'_>, goal: &Goal<'_>, located: &mut Located) -> Option<()> {
+        let (mut held, mut len) = ([0u8; 256], 0u8);
         let states = &mut self.active.states[..self.active.len];
         let (heads, marked) = self.lanes.step_plainly(Cpu::best(), &dfa.matrix, states);
         for (state, at) in states.iter_mut().zip(0..=u8::MAX) {
-            let stays = marked.contains(at.into()) | sampled.get(state.index());
+            let stays = marked.contains(at.into()) | goal.has(*state);
             *state = std::hint::select_unpredictable(stays, *state, heads[at.into()]);
-            sampled.prefetch(state.index());
+            goal.prefetch(*state);
             held[usize::from(len)] = at;
             len += u8::from(stays);
         }
         prefetch_junctions(dfa, marked, states);
         for &at in held[..len.into()].iter().rev() {
             let (state, walk) = self.active.take(at.into());
-            if sampled.get(state.index()) {
+            if goal.has(state) {
                 self.landed.push((state, walk));
             } else {
-                self.split(state, walk, dfa, samples)?;
+                split((state, walk), dfa, goal, &mut self.forked, located)?;
             }
         }
         self.active.round = self.active.round.wrapping_add(1);
         Some(())
     }
 
-    /// Sends each of a walk's rows on by its own next base, or notes where it ends.
-    #[inline(always)]
-    fn split(
-        &mut self,
-        state: StateId,
-        walk: Walk,
-        dfa: &Dfa<'_>,
-        samples: &RowSamples<'_>,
-    ) -> Option<()> {
-        let steps = walk.steps.checked_add(1)?;
-        let ending = dfa.split_rows(
-            state,
-            walk.rows(),
-            #[inline(always)]
-            |head, rows| {
-                prefetch_state(dfa, samples, head);
-                let next = Walk { first_row: rows.start, end_row: rows.end, steps, ..walk };
-                self.forked.push((head, next));
-            },
-        )?;
-        if !ending.is_empty() {
-            let first = samples.first_end(state)?.checked_add(ending.start as usize)?;
-            self.record(
-                walk,
-                &samples.ends,
-                first..first.saturating_add((ending.end - ending.start) as usize),
-            );
-        }
-        Some(())
-    }
-
     /// Goes over the landed walks once for each load in the chain.
     #[inline(always)]
-    fn read_samples(&mut self, RowSamples { states: own, .. }: &RowSamples<'_>) {
-        let first = |state, walk: Walk| own.of(state).start.saturating_add(walk.first_row.index());
-        for &(state, _) in &self.landed {
-            own.lists.starts.prefetch(own.sampled.rank(state.index()));
+    fn land(&mut self, dfa: &Dfa<'_>, goal: &mut Goal<'_>, located: &mut Located) -> Option<()> {
+        for landed in self.landed.chunks(STARTED) {
+            let samples = match goal {
+                Goal::Sampled(samples) => &samples.states,
+                &mut Goal::Listed(samples, _) => {
+                    landed.iter().for_each(|&(state, _)| samples.prefetch_place(state));
+                    for &(state, walk) in landed {
+                        match (samples.place_of(state), &mut *goal) {
+                            (Some(place), Goal::Listed(_, onward)) => {
+                                reach(Reached::ChangeOfOrder);
+                                onward.push((place, walk));
+                            }
+                            _ => split((state, walk), dfa, goal, &mut self.forked, located)?,
+                        }
+                    }
+                    continue;
+                }
+            };
+            let first =
+                |state, walk: Walk| samples.of(state).start.wrapping_add(walk.first_row.index());
+            for &(state, _) in landed {
+                samples.lists.starts.prefetch(samples.sampled.rank(state.index()));
+            }
+            for &(state, walk) in landed {
+                samples.lists.positions.prefetch(first(state, walk));
+            }
+            for &(state, walk) in landed {
+                located.record(walk, &samples.lists.positions, first(state, walk));
+            }
         }
-        for &(state, walk) in &self.landed {
-            own.lists.positions.prefetch(first(state, walk));
-        }
-        while let Some((state, walk)) = self.landed.pop() {
-            let first = first(state, walk);
-            self.record(
-                walk,
-                &own.lists,
-                first..first.saturating_add(RowId::count(&walk.rows()) as usize),
-            );
-        }
-    }
-
-    /// Notes the positions at which some of a walk's rows began, from those that they have reached.
-    #[inline(always)]
-    fn record(&mut self, walk: Walk, lists: &Lists<'_>, reached: Range<usize>) {
-        let slot = &mut self.slots[walk.range as usize];
-        let positions = &mut self.positions[*slot..][..reached.len()];
-        *slot += reached.len();
-        for (position, at) in positions.iter_mut().zip(reached) {
-            *position = Position(lists.positions.get(at)) - u64::from(walk.steps);
-        }
+        self.landed.clear();
+        Some(())
     }
 }
 
+/// Sends each of a walk's rows on by its own next base, or notes where it ends.
 #[inline(always)]
-fn prefetch_state(dfa: &Dfa<'_>, samples: &RowSamples<'_>, state: StateId) {
-    dfa.matrix.prefetch(state);
-    samples.states.sampled.prefetch(state.index());
+fn split(
+    (state, walk): (StateId, Walk),
+    dfa: &Dfa<'_>,
+    goal: &Goal<'_>,
+    forked: &mut Vec<(StateId, Walk)>,
+    located: &mut Located,
+) -> Option<()> {
+    let steps = walk.steps.checked_add(1)?;
+    let ending = dfa.split_rows(
+        state,
+        walk.rows(),
+        #[inline(always)]
+        |head, rows| {
+            dfa.matrix.prefetch(head);
+            goal.prefetch(head);
+            forked.push((head, Walk { first_row: rows.start, end_row: rows.end, steps, ..walk }));
+        },
+    )?;
+    if !ending.is_empty() {
+        let first = goal.ends().first_of(state)?.wrapping_add(ending.start as usize);
+        let ended = Walk { first_row: RowId(ending.start), end_row: RowId(ending.end), ..walk };
+        located.record(ended, &goal.ends().positions, first);
+    }
+    Some(())
 }

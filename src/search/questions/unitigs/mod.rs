@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use self::joining::Spans;
 use self::paths::Paths;
+use super::kmers::Wanted;
 use crate::error::Feature;
 use crate::format::part::Part;
 use crate::format::parts::Parts;
@@ -50,7 +51,7 @@ impl<'a> Unitigs<'a> {
         let k = self.parts.k() as usize;
         let mut spans = Spans::new(k);
         for part in self.parts.iter() {
-            part.heat(&Part::STEPPED)?;
+            part.heat(&Part::WHEELER_ORDER)?;
             let mut paths = Paths::new(part.dfa()?, k);
             loop {
                 let shares: Vec<_> =
@@ -71,10 +72,10 @@ impl<'a> Unitigs<'a> {
     fn spans_of<'p>(&self, paths: &'p Strings<'_>, k: usize) -> Result<Vec<&'p [u8]>> {
         let mut wanted: Vec<_> = paths.iter().collect();
         for &(other, must_have) in &self.others {
-            let present = values(other, &wanted, k, false)?;
+            let present = values(other, &wanted, k, Wanted::Presence)?;
             wanted = cut(&wanted, k, |at| (present[at] > 0) == must_have, |_, _| true);
         }
-        let counts = values(self.parts, &wanted, k, true)?;
+        let counts = values(self.parts, &wanted, k, Wanted::Counts)?;
         let (wanted, counts) = match self.min_count {
             0 | 1 => (wanted, counts),
             least => {
@@ -88,7 +89,7 @@ impl<'a> Unitigs<'a> {
         }
         // What two neighbours share occurs as often as they do only if it is always between them.
         let inner: Vec<_> = wanted.iter().map(|own| &own[1..own.len() - 1]).collect();
-        let mut shared = values(self.parts, &inner, k - 1, true)?.into_iter();
+        let mut shared = values(self.parts, &inner, k - 1, Wanted::Counts)?.into_iter();
         let go_together = |second: usize, pair: &[u8]| {
             let is_even = shared.next().is_some_and(|own| [own; 2] == counts[second - 1..=second]);
             is_even
@@ -104,14 +105,13 @@ impl std::fmt::Debug for Unitigs<'_> {
     }
 }
 
-/// A value for each string of `length` letters in each text, end to end: its count on both strands,
-/// or unless `weighed` whether it occurs.
-fn values(parts: &Parts, texts: &[&[u8]], length: usize, weighed: bool) -> Result<Vec<u64>> {
+/// A value for each string of `length` letters in each text, end to end, from both strands.
+fn values(parts: &Parts, texts: &[&[u8]], length: usize, wanted: Wanted) -> Result<Vec<u64>> {
     let mut all = Vec::new();
     Searcher::new(parts, Strand::Both.into())?.stream_kmers(
         texts,
         length,
-        weighed,
+        wanted,
         |_, own, _| {
             all.extend_from_slice(own);
             Ok(())

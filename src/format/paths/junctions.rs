@@ -1,0 +1,447 @@
+//! What the steps along a path do to a range of rows, and the edges that leave the path. They are
+//! the records of a GBWT (Sirén et al., 2020), on a de Bruijn graph.
+//!
+//! A step changes the rows only at a junction, which has one or more *edits*: each drops a run of
+//! rows that go another way, or lets in those that join. The edits lie in path order, so a search
+//! reads them in sequence and with no branch. An *exit* is an edge off the path, and names the
+//! dropped runs that take it. A junction with many runs or rows is [`wide`](super::wide).
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::wide::WideJunction;
+use super::{BLOCK_PLACES, HEAVY, List, Paths, block_of, offset_of};
+use crate::arch::{prefetch, words_below};
+use crate::coverage::{Reached, reach};
+use crate::format::junctions::END;
+use crate::ids::{Place, RowId};
+use crate::succinct::bits::ones;
+
+/// The bits of a row in an edit or an exit. A state with more rows has wide junctions.
+pub(super) const ROW_BITS: u32 = 12;
+/// The most dropped runs of a junction that is not wide.
+pub(super) const MOST_DROPS: usize = 8;
+
+/// The edits of a block that vector code takes at once, if it has no more.
+const AT_ONCE: usize = 16;
+
+/// From the top: the offset of its place in the block (6 bits), whether it is wide (1), `from` (12)
+/// and `len` (13, signed). It takes row r to `r - min(max(r - from, 0), len)`. So a positive `len`
+/// drops that many rows from `from` on. Otherwise `-len` rows join before the others, and `from`
+/// after them. A wide junction has two edits, which tell where its record is.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(super) struct Edit(u32);
+
+impl Edit {
+    const LEN_BITS: u32 = ROW_BITS + 1;
+    const FIELD_BITS: u32 = ROW_BITS + Self::LEN_BITS;
+    const WIDE: u32 = 1 << Self::FIELD_BITS;
+    const OFFSET_SHIFT: u32 = Self::FIELD_BITS + 1;
+
+    fn new(place: Place, fields: u32) -> Self {
+        Self(offset_of(place) << Self::OFFSET_SHIFT | fields)
+    }
+
+    pub(super) fn drop(place: Place, rows: Range<u64>) -> Self {
+        Self::new(place, (rows.start << Self::LEN_BITS | (rows.end - rows.start)) as u32)
+    }
+
+    pub(super) fn join(place: Place, before: u64, after: u64) -> Self {
+        let len = before.wrapping_neg() % (1 << Self::LEN_BITS);
+        Self::new(place, (after << Self::LEN_BITS | len) as u32)
+    }
+
+    pub(super) fn wide(place: Place, record: u64) -> [Self; 2] {
+        let halves = [record, record >> Self::FIELD_BITS];
+        halves.map(|half| Self::new(place, (half as u32 % Self::WIDE) | Self::WIDE))
+    }
+
+    #[inline(always)]
+    fn offset(self) -> u32 {
+        self.0 >> Self::OFFSET_SHIFT
+    }
+
+    #[inline(always)]
+    fn is_wide(self) -> bool {
+        self.0 & Self::WIDE != 0
+    }
+
+    #[inline(always)]
+    fn record([low, high]: [Self; 2]) -> usize {
+        (u64::from(high.0 % Self::WIDE) << Self::FIELD_BITS | u64::from(low.0 % Self::WIDE))
+            as usize
+    }
+
+    #[inline(always)]
+    fn from(self) -> i32 {
+        ((self.0 >> Self::LEN_BITS) % (1 << ROW_BITS)) as i32
+    }
+
+    #[inline(always)]
+    fn len(self) -> i32 {
+        (self.0 as i32) << (32 - Self::LEN_BITS) >> (32 - Self::LEN_BITS)
+    }
+
+    /// The rows before `row` that it drops, less those that it lets in.
+    #[inline(always)]
+    fn lost_before(self, row: RowId) -> u64 {
+        (row.0 as i64).wrapping_sub(self.from().into()).max(0).min(self.len().into()) as u64
+    }
+
+    /// What it adds to the weight.
+    #[inline(always)]
+    fn gain(self) -> i32 {
+        (if self.len() > 0 { 0 } else { self.from() }) - self.len()
+    }
+}
+
+/// An edge off a path, or the end of some rows. The high half has, from the top: the offset of its
+/// place in the block (6 bits), its base or [`END`] (3), a bit for each edit there whose rows take
+/// it (8), the rows before those in its head (12), and the top of the head (3). The head is a
+/// place, or for rows that end, the number of the first among all such rows.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct Exit(u64);
+
+impl Exit {
+    pub(super) const HEAD_BITS: u32 = 35;
+    const DROPS_SHIFT: u32 = Self::HEAD_BITS + ROW_BITS;
+    const KEY_SHIFT: u32 = Self::DROPS_SHIFT + MOST_DROPS as u32;
+
+    pub(super) fn new(place: Place, base: u8, drops: u8, earlier_rows: u64, head: u64) -> Self {
+        let (key, drops) = (Self::key_of(place, base), u64::from(drops));
+        Self(
+            key << Self::KEY_SHIFT
+                | drops << Self::DROPS_SHIFT
+                | earlier_rows << Self::HEAD_BITS
+                | head,
+        )
+    }
+
+    #[inline(always)]
+    fn key_of(place: Place, base: u8) -> u64 {
+        u64::from(offset_of(place)) << 3 | u64::from(base)
+    }
+
+    #[inline(always)]
+    fn key(self) -> u64 {
+        self.0 >> Self::KEY_SHIFT
+    }
+
+    #[inline(always)]
+    pub(crate) fn base(self) -> u8 {
+        (self.key() as u8 & 7).min(END)
+    }
+
+    #[inline(always)]
+    pub(crate) fn head(self) -> Place {
+        Place(self.0 % (1 << Self::HEAD_BITS))
+    }
+}
+
+/// A junction at which some of a range of rows leave the path.
+pub(crate) struct Fork {
+    pub(crate) place: Place,
+    pub(crate) edits: Range<usize>,
+}
+
+impl<'a> Paths<'a> {
+    /// Starts to load the edits of a place's block. That and the next must have come.
+    #[inline(always)]
+    pub(crate) fn prefetch_edits(&self, place: Place) {
+        let first = self.first_read(&self.list_of(List::Edits, block_of(place)));
+        prefetch(self.edits, first);
+        prefetch(self.edits, first.wrapping_add(AT_ONCE - 1));
+    }
+
+    /// Where the edits that are compared at once start. A block that has none spares itself a cache
+    /// miss, with no branch.
+    #[inline(always)]
+    fn first_read(&self, block: &Range<usize>) -> usize {
+        select_unpredictable(block.start == block.end, 0, block.start)
+    }
+
+    #[inline(always)]
+    fn at_once(&self, block: &Range<usize>) -> Option<&'a [Edit; AT_ONCE]> {
+        self.edits
+            .get(self.first_read(block)..)?
+            .first_chunk()
+            .filter(|_| block.end.wrapping_sub(block.start) <= AT_ONCE)
+    }
+
+    /// The same for its exits.
+    #[inline(always)]
+    pub(crate) fn prefetch_exits(&self, place: Place) {
+        let first = self.first_of(List::Exits, block_of(place));
+        prefetch(self.exits, first);
+        prefetch(self.exits, first.wrapping_add(7));
+    }
+
+    /// The number of edits before those of a place.
+    #[inline(always)]
+    pub(crate) fn edits_before(&self, place: Place) -> usize {
+        let (block, bound) = (self.list_of(List::Edits, block_of(place)), Edit::new(place, 0).0);
+        block.start.wrapping_add(match self.at_once(&block) {
+            Some(edits) => (words_below(bytemuck::cast_ref(edits), bound).trailing_ones() as usize)
+                .min(block.len()),
+            None => self
+                .edits
+                .get(block.clone())
+                .map_or(0, |edits| edits.partition_point(|edit| edit.0 < bound)),
+        })
+    }
+
+    /// The rows of the state at a place.
+    #[inline(always)]
+    pub(crate) fn weight(&self, place: Place) -> u64 {
+        let (block, bound) = (self.list_of(List::Edits, block_of(place)), Edit::new(place, 0).0);
+        let (first, weight) =
+            (block.start, self.blocks.get(block_of(place)).map_or(0, |block| block.weight));
+        if let Some(edits) = self.at_once(&block) {
+            let (mut gain, mut flags) = (0, 0);
+            for (edit, at) in edits.iter().zip(0..) {
+                let counts = (at < block.len() as i32) & (edit.0 < bound);
+                gain += if counts { edit.gain() } else { 0 };
+                flags |= if counts { edit.0 } else { 0 };
+            }
+            if !Edit(flags).is_wide() & (weight != HEAVY) {
+                return u64::from(weight).wrapping_add_signed(gain.into());
+            }
+        }
+        if weight == HEAVY {
+            reach(Reached::HeavyBlock);
+        }
+        let first = if weight == HEAVY { first.wrapping_sub(2) } else { first };
+        let (mut edits, mut gain) =
+            (self.edits.get(first..self.edits_before(place)).unwrap_or_default(), 0);
+        while let [earlier @ .., last] = edits {
+            if let (true, Some(&pair)) = (last.is_wide(), edits.last_chunk()) {
+                return self.wide_junction(pair).weight_after().wrapping_add_signed(gain);
+            }
+            (edits, gain) = (earlier, gain + i64::from(last.gain()));
+        }
+        u64::from(weight).wrapping_add_signed(gain)
+    }
+
+    #[inline(always)]
+    fn wide_junction(&self, pair: [Edit; 2]) -> WideJunction<'a> {
+        reach(Reached::WideJunction);
+        WideJunction::new(self.wide.get(Edit::record(pair)..).unwrap_or_default())
+    }
+
+    /// Takes some rows through some edits, and so along the path.
+    #[inline(always)]
+    pub(crate) fn follow_path(&self, edits: Range<usize>, mut rows: Range<RowId>) -> Range<RowId> {
+        let mut edits = self.edits.get(edits).unwrap_or_default();
+        while let [edit, later @ ..] = edits {
+            if let (true, Some((&pair, later))) = (edit.is_wide(), edits.split_first_chunk()) {
+                let junction = self.wide_junction(pair);
+                (rows, edits) = (junction.follow(junction.onward(), rows), later);
+                continue;
+            }
+            rows = rows.start - edit.lost_before(rows.start)..rows.end - edit.lost_before(rows.end);
+            edits = later;
+        }
+        rows
+    }
+
+    /// The same up to the first wide junction. Returns the edits left.
+    #[inline(always)]
+    pub(crate) fn follow_narrow(
+        &self,
+        edits: Range<usize>,
+        rows: &mut Range<RowId>,
+    ) -> Range<usize> {
+        let (mut start, mut end, mut at) = (rows.start, rows.end, edits.start);
+        for edit in self.edits.get(edits.clone()).unwrap_or_default() {
+            if edit.is_wide() {
+                break;
+            }
+            (start, end, at) =
+                (start - edit.lost_before(start), end - edit.lost_before(end), at + 1);
+        }
+        *rows = start..end;
+        at..edits.end
+    }
+
+    /// Tells whether a wide junction starts with an edit, and if so starts to load its record.
+    #[inline(always)]
+    pub(crate) fn prefetch_if_wide(&self, edit: usize) -> bool {
+        let pair = self
+            .edits
+            .get(edit..)
+            .and_then(<[_]>::first_chunk)
+            .filter(|[first, _]| first.is_wide());
+        pair.inspect(|&&pair| {
+            [0, 64, 128].into_iter().for_each(|at| prefetch(self.wide, Edit::record(pair) + at))
+        })
+        .is_some()
+    }
+
+    /// Takes some rows through the edits of some places for as long as they all stay on the path. They
+    /// are then at the fork that it returns, or else at the end of those places.
+    #[inline(always)]
+    pub(crate) fn follow_to_fork(
+        &self,
+        places: Range<Place>,
+        edits: Range<usize>,
+        rows: &mut Range<RowId>,
+    ) -> Option<Fork> {
+        let (mut rest, mut row, count) =
+            (self.edits.get(edits.clone())?, rows.start, rows.end - rows.start);
+        // The drops of a junction that come before one that takes some of the rows do not move them.
+        while let [edit, later @ ..] = rest {
+            let (onward, later) = match rest.split_first_chunk().filter(|_| edit.is_wide()) {
+                Some((&pair, later)) => {
+                    let junction = self.wide_junction(pair);
+                    (junction.follow(junction.onward(), row..row + count), later)
+                }
+                None => (
+                    row - edit.lost_before(row)..row + count - edit.lost_before(row + count),
+                    later,
+                ),
+            };
+            if onward.end - onward.start != count {
+                break;
+            }
+            (row, rest) = (onward.start, later);
+        }
+        *rows = row..row + count;
+        let (offset, at) = (rest.first()?.offset(), edits.end - rest.len());
+        let mut block = block_of(places.start);
+        while block < block_of(places.end) && self.first_of(List::Edits, block + 1) <= at {
+            block += 1;
+        }
+        let list = self.list_of(List::Edits, block);
+        let is_here = |at: usize| {
+            list.contains(&at) && self.edits.get(at).is_some_and(|edit| edit.offset() == offset)
+        };
+        let (mut first, mut end) = (at, at + 1);
+        while is_here(first.wrapping_sub(1)) {
+            first -= 1;
+        }
+        while is_here(end) {
+            end += 1;
+        }
+        let place = Place(block as u64 * BLOCK_PLACES + u64::from(offset));
+        // Only in a damaged index does it lie elsewhere.
+        Some(Fork { place: place.min(places.end - 1).max(places.start), edits: first..end })
+    }
+
+    /// The weight after some edits, given the one before.
+    #[inline(always)]
+    pub(crate) fn weight_after(&self, edits: Range<usize>, weight: u64) -> u64 {
+        match self.edits.get(edits).unwrap_or_default() {
+            &[first, second] if first.is_wide() => {
+                self.wide_junction([first, second]).weight_after()
+            }
+            edits => {
+                edits.iter().fold(weight, |sum, edit| sum.wrapping_add_signed(edit.gain().into()))
+            }
+        }
+    }
+
+    /// The first junction among some places, and its edits, given the edits before those places.
+    #[inline(always)]
+    pub(crate) fn next_junction(
+        &self,
+        places: Range<Place>,
+        edits_before: usize,
+    ) -> Option<(Place, Range<usize>)> {
+        let (mut block, end) = (block_of(places.start), places.end.min(self.end()));
+        let block_end = loop {
+            (Place(block as u64 * BLOCK_PLACES) < end).then_some(())?;
+            match self.first_of(List::Edits, block + 1) {
+                block_end if block_end > edits_before => break block_end,
+                _ => block += 1,
+            }
+        };
+        let edits = self.edits.get(edits_before..block_end)?;
+        let offset = edits.first()?.offset();
+        let place = Place(block as u64 * BLOCK_PLACES + u64::from(offset));
+        let len = edits.iter().take_while(|edit| edit.offset() == offset).count();
+        (places.start..end).contains(&place).then_some((place, edits_before..edits_before + len))
+    }
+
+    /// The exits of a place from the one with `base` on, and then those of later places in its block.
+    #[inline(always)]
+    fn exits_from(&self, place: Place, base: u8) -> &'a [Exit] {
+        let exits = self.exits.get(self.list_of(List::Exits, block_of(place))).unwrap_or_default();
+        &exits[exits.partition_point(|exit| exit.key() < Exit::key_of(place, base))..]
+    }
+
+    /// The edge off the path with a base, if a place has one.
+    #[inline(always)]
+    pub(crate) fn exit(&self, place: Place, base: u8) -> Option<Exit> {
+        self.exits_from(place, base)
+            .first()
+            .copied()
+            .filter(|exit| exit.key() == Exit::key_of(place, base))
+    }
+
+    #[inline(always)]
+    pub(crate) fn exits(&self, place: Place) -> impl Iterator<Item = Exit> + use<'a> {
+        let exits = self.exits_from(place, 0).iter().copied();
+        exits.take_while(move |exit| exit.key() <= Exit::key_of(place, END))
+    }
+
+    /// Those of some rows that take an exit, as rows of its head; or among the rows that end there.
+    #[inline(always)]
+    pub(crate) fn follow_exit(
+        &self,
+        exit: Exit,
+        edits_before: usize,
+        rows: Range<RowId>,
+    ) -> Range<RowId> {
+        let edits = self.edits.get(edits_before..).unwrap_or_default();
+        if let Some(&pair) = edits.first_chunk().filter(|[first, _]| first.is_wide()) {
+            return self.wide_junction(pair).follow(exit.base(), rows);
+        }
+        let earlier = RowId((exit.0 >> Exit::HEAD_BITS) % (1 << ROW_BITS));
+        let drops = ones((exit.0 >> Exit::DROPS_SHIFT) % (1 << MOST_DROPS));
+        drops.filter_map(|at| edits.get(at as usize)).fold(earlier..earlier, |taken, edit| {
+            taken.start + edit.lost_before(rows.start)..taken.end + edit.lost_before(rows.end)
+        })
+    }
+
+    /// The plain statement of a step: takes those of a state's rows that go on with `base`.
+    #[inline(always)]
+    pub(crate) fn follow_rows(
+        &self,
+        place: Place,
+        base: u8,
+        rows: Range<RowId>,
+    ) -> Option<(Place, Range<RowId>)> {
+        let edits_before = self.edits_before(place);
+        let (head, rows) = if self.mismatches(place + 1, base.into()) & 1 == 0 {
+            (place + 1, self.follow_path(edits_before..self.edits_before(place + 1), rows))
+        } else {
+            let exit = self.exit(place, base)?;
+            (exit.head(), self.follow_exit(exit, edits_before, rows))
+        };
+        (!rows.is_empty()).then_some((head, rows))
+    }
+
+    /// Takes a row along its path, by at most `most` steps. Returns where it gets to, and the exit
+    /// that it takes from there, if it does, with its row after that.
+    pub(crate) fn follow_row(
+        &self,
+        place: Place,
+        row: RowId,
+        most: u64,
+    ) -> (Place, Option<Exit>, RowId) {
+        let (places, mut rows) = (place..place + most, row.only());
+        let edits = self.edits_before(place)..self.edits_before(places.end.min(self.end()));
+        let Some(fork) = self.follow_to_fork(places, edits, &mut rows) else {
+            return (place + most, None, rows.start);
+        };
+        let taken = |exit| (exit, self.follow_exit(exit, fork.edits.start, rows.clone()));
+        let exit = self.exits(fork.place).map(taken).find(|(_, rows)| !rows.is_empty());
+        // In a damaged index a row may have no way on, and so ends.
+        let (exit, rows) = exit.unwrap_or((Exit::new(fork.place, END, 0, 0, 0), row.only()));
+        (fork.place, Some(exit), rows.start)
+    }
+}

@@ -1,0 +1,137 @@
+//! The cursor that every question about sequences is written on: some rows of a state, in either
+//! order. The rows are the same in both, so a search may change from one to the other at any k-mer.
+//!
+//! | From | To | Where |
+//! |---|---|---|
+//! | Patterns | A cursor for each | [`seek`] |
+//! | Reads | A cursor for each run of k-mers with the same rows | [`spans`] |
+//! | Reads | Just which of their k-mers have one | [`presence`] |
+//! | Cursors | The positions of their rows | [`positions`] |
+//! | A cursor | Its weight, its rows after a base, its next letters | Here, one at a time |
+
+pub(super) mod positions;
+mod presence;
+pub(super) mod seek;
+pub(super) mod spans;
+
+use std::ops::Range;
+
+use super::dna_part::DnaPart;
+use crate::alphabet::BASES_PER_WORD;
+use crate::format::dfa::Match;
+use crate::format::junctions::END;
+use crate::ids::{Place, RowId, StateId};
+
+/// A state of the DFA, by its rank in Wheeler order or by its place in path order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Node {
+    State(StateId),
+    Place(Place),
+}
+
+impl Default for Node {
+    fn default() -> Self {
+        Self::State(StateId::START)
+    }
+}
+
+/// The rows in which a string ends.
+#[derive(Clone, Debug)]
+pub(crate) enum Cursor {
+    Rows(Node, Range<RowId>),
+    /// All those of several states, for a string of fewer than k bases.
+    States(Range<StateId>),
+}
+
+impl Cursor {
+    /// Where a search in Wheeler order ended, with its count.
+    #[inline(always)]
+    pub(crate) fn of_match(found: Match, count: u64) -> Self {
+        match found.end - found.start {
+            1 => {
+                let end_row = RowId(found.first_row.0.saturating_add(count));
+                Self::Rows(Node::State(found.start), found.first_row..end_row)
+            }
+            _ => Self::States(found.states()),
+        }
+    }
+}
+
+/// Some letters that follow a row, and where it is after them unless its piece ends there.
+pub(crate) struct Onward {
+    pub(crate) bases: u64,
+    pub(crate) len: usize,
+    pub(crate) row: Option<(Node, RowId)>,
+}
+
+impl DnaPart<'_> {
+    /// All the rows of a state.
+    #[inline]
+    pub(crate) fn rows_of(&self, node: Node) -> Range<RowId> {
+        RowId(0)..RowId(match node {
+            Node::State(state) => self.dfa.weights.get(state),
+            Node::Place(place) => self.paths.weight(place),
+        })
+    }
+
+    /// Those of a state's rows that go on with `base`, if any does.
+    #[inline(always)]
+    pub(crate) fn extend(&self, node: Node, rows: Range<RowId>, base: u8) -> Option<Range<RowId>> {
+        match node {
+            Node::State(state) => {
+                let from = Match {
+                    first_row: rows.start,
+                    end_row: rows.end,
+                    ..Match::of_states(state.only())
+                };
+                Some(self.dfa.follow_rows(from, base))
+                    .filter(|next| !next.is_empty())
+                    .map(|next| next.rows())
+            }
+            Node::Place(place) => self.paths.follow_rows(place, base, rows).map(|(_, rows)| rows),
+        }
+    }
+
+    /// Starts to load what a step from a state reads first.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, node: Node) {
+        match node {
+            Node::State(state) => self.dfa.prefetch_line_and_directory(state),
+            Node::Place(place) => self.paths.prefetch_blocks(place, 0),
+        }
+    }
+
+    /// Starts to load the rest, which needs that.
+    #[inline(always)]
+    pub(crate) fn prefetch_junction(&self, node: Node) {
+        match node {
+            Node::State(state) => _ = self.dfa.prefetch_junction(state),
+            Node::Place(place) => self.paths.prefetch_edits(place),
+        }
+    }
+
+    /// The next letters of a row: one in Wheeler order, and up to 32 along a path.
+    #[inline]
+    pub(crate) fn spell(&self, node: Node, row: RowId) -> Onward {
+        match node {
+            Node::State(state) => {
+                let (base, head, rows) = self.dfa.step_together(state, row.only());
+                let row = (base != END).then_some((Node::State(head), rows.start));
+                Onward { bases: base.into(), len: row.is_some().into(), row }
+            }
+            Node::Place(place) => {
+                let (reached, exit, row) = self.paths.follow_row(place, row, BASES_PER_WORD as u64);
+                let (bases, len) = (self.paths.letters(place + 1).0, (reached - place) as usize);
+                match exit {
+                    None => Onward { bases, len, row: Some((Node::Place(reached), row)) },
+                    Some(exit) if exit.base() == END => Onward { bases, len, row: None },
+                    Some(exit) => Onward {
+                        bases: bases & !(3 << (2 * len)) | u64::from(exit.base()) << (2 * len),
+                        len: len + 1,
+                        row: Some((Node::Place(exit.head()), row)),
+                    },
+                }
+            }
+        }
+    }
+}
