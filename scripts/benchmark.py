@@ -32,7 +32,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--work", type=Path, default=work, metavar="DIR", help="data and builds (target/benchmark)")
     add("--out", type=Path, metavar="DIR", help="results (results in the work folder)")
     for option, names, default, note in [
-        ("--sets", datasets.NAMES, None, "all but sample; none with --fasta"),
+        ("--sets", datasets.NAMES, None, "all but pneumo and sample; none with --fasta"),
         ("--tools", tools.NAMES, tools.NAMES, "all"),
         ("--sections", list(SECTIONS), list(SECTIONS), "all"),
     ]:

@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
-# Gets the benchmark sets from Debian's example packages, without root.
+# Gets the benchmark sets from GitHub and from Debian's example packages, without root.
 #
+#   DIR/pneumo/*.fa     616 draft assemblies of S. pneumoniae (Croucher et al., 2015)
+#   DIR/pneumo-200/*.fa every third of those by name, the first 200
 #   DIR/bacteria/*.fa   20 real genomes of 5 species
 #   DIR/chrX/chrX.fa    human chromosome X, first 70 Mbp
 #   DIR/malaria/*.fa    Plasmodium falciparum 3D7, of which 81% is A or T
@@ -10,7 +12,7 @@
 set -euo pipefail
 
 if (($# == 0)) || [[ $1 == -* ]]; then
-    echo "usage: $0 DIR [bacteria|chrX|malaria|clonal]..." >&2
+    echo "usage: $0 DIR [pneumo|pneumo-200|bacteria|chrX|malaria|clonal]..." >&2
     exit 2
 fi
 
@@ -18,7 +20,7 @@ scripts=$(cd "$(dirname "$0")" && pwd)
 mkdir -p "$1/debs"
 cd "$1"
 shift
-(($# > 0)) || set -- bacteria chrX malaria clonal
+(($# > 0)) || set -- pneumo-200 bacteria chrX malaria clonal
 
 # A set is moved out of here only once it is whole.
 staging=$(mktemp -d staging.XXXXXX)
@@ -38,6 +40,18 @@ unpack() {
     fi
     local debs=("debs/$1"_*.deb)
     dpkg -x "${debs[-1]}" "$staging"
+}
+
+get_pneumo() {
+    local repository=c2-d2/rase-db-spneumoniae-sparc commit=a2b06377e2584f942b877ad08619a167e74689c3
+    curl -fsSL "https://github.com/$repository/archive/$commit.tar.gz" |
+        tar -xz -C "$1" --strip-components=2 --wildcards '*/isolates/*.fa' ||
+        fail "cannot download $repository; put its isolates/*.fa in $PWD/pneumo"
+}
+
+get_pneumo-200() {
+    "$scripts/get-data.sh" . pneumo
+    printf '%s\n' pneumo/*.fa | LC_ALL=C sort | awk 'NR % 3 == 1 && NR < 600' | xargs ln -t "$1"
 }
 
 get_bacteria() {
@@ -77,11 +91,13 @@ check_bases() {
 
 for name in "$@"; do
     case $name in
+    pneumo) bases=1272413093 ;;
+    pneumo-200) bases=412041337 ;;
     bacteria) bases=70441962 ;;
     chrX) bases=69999930 ;;
     malaria) bases=23264425 ;;
     clonal) bases=280947874 ;;
-    *) fail "unknown set $name; expected bacteria, chrX, malaria or clonal" ;;
+    *) fail "unknown set $name; expected pneumo, pneumo-200, bacteria, chrX, malaria or clonal" ;;
     esac
     if [[ -d $name ]]; then
         check_bases "$name" "$bases"

@@ -19,8 +19,6 @@ Way = TypeVar("Way")
 
 # A turn takes the median of this many passes, each over other patterns. The first warms up.
 PASSES = 3
-# A run is long once it has searched for a pattern for each this many bases of the index.
-LONG_RUN_BASES = 30
 
 
 @dataclass
@@ -105,12 +103,6 @@ class Context:
     ) -> list[dict[str, Any]]:
         """As `search`, in any index of ours."""
         return json_lines([self.programs.timer, index.path, *files, *options])
-
-    def long_run(self, dataset: Dataset) -> list[str | int]:
-        """The options of a search of ours that is timed after it has run for long."""
-        bases = tools.stats(self.programs, self.index(tools.OURS, dataset))["bases"]
-        file = self.patterns(dataset, "absent", K, 100_000)
-        return ["--warm-up", str(file), "--warm-up-patterns", bases // LONG_RUN_BASES]
 
     def in_turns(
         self, ways: Iterable[Way], timed: Callable[[Way], list[float]]

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from .commands import ROOT, SCRIPTS, BenchmarkError, bash, log, run, shell
 
-STANDARD = ["bacteria", "chrX", "malaria", "clonal"]
-NAMES = [*STANDARD, "sample"]
+STANDARD = ["pneumo-200", "bacteria", "chrX", "malaria", "clonal"]
+NAMES = [*STANDARD, "pneumo", "sample"]
 
 
 @dataclass(frozen=True)

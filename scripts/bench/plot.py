@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from .markdown import number
 from .results import Results, Row
-from .tools import COUNT_ONLY, CRATES, KMER_COUNTERS, LIMIT, OURS, SHORT_RUN
+from .tools import COUNT_ONLY, CRATES, KMER_COUNTERS, LIMIT, OURS
 
-TOOLS = (OURS, SHORT_RUN, COUNT_ONLY, *CRATES, *KMER_COUNTERS, LIMIT)
+TOOLS = (OURS, COUNT_ONLY, *CRATES, *KMER_COUNTERS, LIMIT)
 # Times through a command line would dwarf those in memory, and are left to the tables.
-IN_MEMORY = (OURS, SHORT_RUN, *CRATES, LIMIT)
+IN_MEMORY = (OURS, *CRATES, LIMIT)
 
 
 class Panel(NamedTuple):

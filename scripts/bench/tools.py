@@ -16,7 +16,6 @@ CRATES = ["quadrank", "genedex", "sbwt", "sshash"]
 KMER_SETS = ["sbwt", "sshash"]
 KMER_COUNTERS = ["kmc", "jellyfish"]
 NAMES = [OURS, *CRATES, *KMER_COUNTERS]
-SHORT_RUN = f"{OURS}, short run"
 LIMIT = "memory limit"
 
 THREADS = 2

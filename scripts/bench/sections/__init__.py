@@ -8,13 +8,14 @@ from ..results import Row
 from . import (
     automata,
     build,
+    collections,
+    genomes,
     graphs,
     humans,
     inexact,
     large,
     memory,
     positions,
-    process,
     query,
     reads,
     scaling,
@@ -31,9 +32,10 @@ class Section(Protocol):
 
 
 SECTIONS: dict[str, Section] = {
+    "collections": collections,
+    "genomes": genomes,
     "build": build,
     "query": query,
-    "process": process,
     "positions": positions,
     "large": large,
     "inexact": inexact,

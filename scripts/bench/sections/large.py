@@ -8,8 +8,8 @@ from ..context import Context, one_turn
 from ..markdown import megabytes, number, table
 from ..results import Row
 from ..tools import OURS, K
-from .process import FEW
 
+FEW = 10
 RECORDS = 16
 BASES = 50_000_000
 
@@ -23,16 +23,16 @@ def measure(context: Context) -> Iterator[Row]:
         index = context.index(OURS, dataset)
         many = context.patterns(dataset, "present", K, context.pattern_count)
         few = context.patterns(dataset, "present", K, FEW)
-        [warm] = context.search(OURS, dataset, [many], *one_turn(), *context.long_run(dataset))
+        [search] = context.search(OURS, dataset, [many], *one_turn())
         query: Command = [context.programs.product, "query", few, "-i", index.path]
         seconds = context.programs.measure(query, context.repeats)["seconds"]
-        yield Row(dataset.name, OURS, "", index.cost | {"ns": warm["ns"], "few": seconds})
+        yield Row(dataset.name, OURS, "", index.cost | {"ns": search["ns"], "few": seconds})
 
 
 def report(rows: list[Row]) -> Iterator[str]:
     yield f"Default indexes of chrX and of {RECORDS * BASES // 10**6} Mbp of random bases. The time for {FEW} patterns is that of a whole process, from a warm cache."
     yield table(
-        ["", "Size (MB)", f"{K}-mer in a long run (ns)", f"{FEW} patterns (ms)"],
+        ["", "Size (MB)", f"{K}-mer, in memory (ns)", f"{FEW} patterns (ms)"],
         (
             [
                 r.dataset,

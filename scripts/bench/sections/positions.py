@@ -59,8 +59,7 @@ def measure_task(context: Context, dataset: Dataset, task: Task) -> Iterator[Row
     first = search(ways[0])
     for way in ways[1:]:
         agreement.require_same(f"{dataset.name}, {way.title}", search(way), first)
-    warm = {way: context.long_run(dataset) if way.tool == OURS else [] for way in ways}
-    times = context.in_turns(ways, lambda way: [search(way, *one_turn(), *warm[way])["ns"]])
+    times = context.in_turns(ways, lambda way: [search(way, *one_turn())["ns"]])
     for way, [ns] in times.items():
         yield Row(dataset.name, way.tool, way.title, {"ns": ns, "speedup": times[ways[0]][0] / ns})
 
@@ -81,7 +80,7 @@ def cell(row: Row) -> str:
 def report(rows: list[Row]) -> Iterator[str]:
     yield (
         f"Nanoseconds for each present {K}-mer, or for each 150-base read: both"
-        " strands, one thread, in memory, in a long run. In brackets is the speed against the nearest line above"
+        " strands, one thread, in memory. In brackets is the speed against the nearest line above"
         " that has none. genedex samples every 32nd position."
     )
     yield pivot("", rows, lambda row: row.case, lambda row: row.dataset, cell)

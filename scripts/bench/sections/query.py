@@ -9,7 +9,7 @@ from ..context import Context, Kind, nanoseconds, one_turn
 from ..datasets import Dataset
 from ..markdown import number, pivot
 from ..results import Row
-from ..tools import COUNT_ONLY, KMER_COUNTERS, KMER_SETS, LIMIT, NAMES, OURS, SHORT_RUN, K
+from ..tools import COUNT_ONLY, KMER_COUNTERS, KMER_SETS, LIMIT, NAMES, OURS, K
 
 LENGTHS = [12, 20, K, 150, 1000, 10_000]
 KINDS: list[Kind] = ["present", "absent"]
@@ -55,22 +55,13 @@ def measure_set(context: Context, dataset: Dataset) -> Iterator[Row]:
         if tool in KMER_COUNTERS:
             return nanoseconds(list(answers[tool].values()))
         files = [draw(context, dataset, case) for case in answers[tool]]
-        if tool == OURS:
-            warm = context.long_run(dataset)
-            return nanoseconds(context.search(tool, dataset, files, *one_turn(), *warm))
-        if tool == SHORT_RUN:
-            # A process for each file, and so few patterns that none makes the table of keys.
-            each = (context.search(OURS, dataset, [file], *one_turn(2)) for file in files)
-            return [nanoseconds(own)[0] for own in each]
         return nanoseconds(context.search(tool, dataset, files, *one_turn(SHARES.get(tool, 1))))
 
-    if OURS in answers:
-        answers[SHORT_RUN] = answers[OURS]
     log(f"{dataset.name}: timing")
     for tool, times in context.in_turns(answers, timed).items():
         for (case, totals), ns in zip(answers[tool].items(), times, strict=True):
             values = {key: totals[key] for key in ("patterns", "found", "total")}
-            values |= {"ns": ns, "checked": tool.removesuffix(", short run") in compared[case]}
+            values |= {"ns": ns, "checked": tool in compared[case]}
             yield Row(dataset.name, tool, case, values)
 
 
@@ -97,8 +88,7 @@ def report(rows: list[Row]) -> Iterator[str]:
         "Nanoseconds for each pattern, by its length: both strands, one thread, in memory, the"
         " median turn. Present patterns come from either strand. Absent ones are random, so many of"
         " the 12-mers do occur. The peers are compiled for this CPU and given huge pages."
-        " wdet-index is a default release build, with its default index. It is timed once in a long"
-        " run, after it has made its table of keys, and once in a short run, which has none."
+        " wdet-index is a default release build, with its default index."
     )
     yield (
         "kmc and jellyfish are timed once through their command lines, reading and writing"
@@ -108,7 +98,7 @@ def report(rows: list[Row]) -> Iterator[str]:
     )
     if not all(row.values.get("checked", True) for row in rows):
         yield "† The run had no exact tool to check these counts against."
-    tools, cases = [OURS, SHORT_RUN, *NAMES[1:], LIMIT], list(CASES)
+    tools, cases = [*NAMES, LIMIT], list(CASES)
     rows = sorted(rows, key=lambda r: (r.dataset, tools.index(r.tool), cases.index(r.case)))
     for dataset in dict.fromkeys(row.dataset for row in rows):
         own = [row for row in rows if row.dataset == dataset]

@@ -19,24 +19,11 @@ pub struct Job {
     /// Cut each file into this many slices, and give each pass only the next one
     #[arg(long, default_value = "1")]
     slices: NonZeroUsize,
-    /// Search this file first, so that what an index sets up for a long run is in place
-    #[arg(long, requires = "warm_up_patterns")]
-    warm_up: Option<PathBuf>,
-    /// Repeat that file until so many patterns have been searched
-    #[arg(long, default_value_t = 0)]
-    warm_up_patterns: usize,
 }
 
 impl Job {
     /// Prints a JSON line for each pattern file. Its totals are those of the first pass.
     pub fn time(&self, mut search: impl FnMut(&[&[u8]]) -> Vec<u64>) -> io::Result<()> {
-        if let Some(path) = &self.warm_up {
-            let text = read(path)?;
-            let patterns = lines(&text);
-            for _ in 0..self.warm_up_patterns.div_ceil(patterns.len()) {
-                black_box(search(&patterns));
-            }
-        }
         for path in &self.patterns {
             let text = read(path)?;
             let patterns = lines(&text);
