@@ -4,6 +4,7 @@
 use std::sync::OnceLock;
 
 use super::ensure;
+use crate::arch::prefetch;
 use crate::ids::Position;
 use crate::succinct::guide::{Guide, NO_GUIDE};
 use crate::succinct::serial::{Decoder, Encoder};
@@ -85,6 +86,14 @@ impl<'a> Records<'a> {
             offset: self.offset(at),
             genome_len: self.genome_lens.get(at).copied().unwrap_or(0),
         })
+    }
+
+    /// Starts to load what finding the records of some letters reads, and their items in a `list`.
+    pub(crate) fn prefetch(&self, letters: impl Iterator<Item = Position> + Clone, list: &[u32]) {
+        self.guide.prefetch(letters.map(|letter| letter.0), |record| {
+            self.starts.prefetch(record);
+            prefetch(list, record);
+        });
     }
 
     /// The record that has the letter at `position`.

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use super::ensure;
 use crate::Result;
+use crate::arch::prefetch;
 use crate::ids::Position;
 use crate::succinct::guide::{Guide, NO_GUIDE};
 use crate::succinct::serial::{Decoder, Encoder};
@@ -52,6 +53,14 @@ impl<'a> Turned<'a> {
                 .unwrap_or(rest.end);
             (!rest.is_empty()).then(|| std::mem::replace(&mut rest.start, end)..end)
         })
+    }
+
+    /// Starts to load what [`as_given`](Self::as_given) reads for matches at some letters.
+    pub(crate) fn prefetch(&self, letters: &[Position]) {
+        self.guide.prefetch(letters.iter().map(|letter| letter.0), |piece| {
+            prefetch(self.pieces, piece.wrapping_sub(1));
+            prefetch(self.pieces, piece + 2);
+        });
     }
 
     /// Where a match that is stored at `stored` starts in the input, and whether it was turned.

@@ -1,5 +1,7 @@
 //! A guide to a list of ascending numbers, with which a search for one takes about two loads.
 
+use crate::arch::prefetch;
+
 /// Lists no longer than this are searched with no guide.
 const SHORT: usize = 8;
 /// The items that are compared with no branch, which are all of most cells.
@@ -30,6 +32,21 @@ impl Guide {
         }
         before.push(len as u32);
         Self { cell_bits, before }
+    }
+
+    /// Starts to load what searches for some bounds read: the guide's share itself, and then the items
+    /// by calling `prefetch_item`.
+    #[inline(always)]
+    pub(crate) fn prefetch(
+        &self,
+        bounds: impl Iterator<Item = u64> + Clone,
+        prefetch_item: impl Fn(usize),
+    ) {
+        let cells = bounds.map(|bound| (bound >> self.cell_bits) as usize);
+        cells.clone().for_each(|cell| prefetch(&self.before, cell));
+        cells
+            .filter_map(|cell| self.before.get(cell))
+            .for_each(|&item| prefetch_item(item as usize));
     }
 
     /// How many of the `len` items are at most `bound`. `item` may be asked for a few past the last.

@@ -72,6 +72,11 @@ impl<'a> WideInts<'a> {
         self.low.get(at).map(|&low| self.high.whole(at, low))
     }
 
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, at: usize) {
+        crate::arch::prefetch(self.low, at);
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = u64> {
         self.low.iter().enumerate().map(|(at, &low)| self.high.whole(at, low))
     }

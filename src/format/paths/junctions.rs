@@ -94,7 +94,7 @@ impl Edit {
     /// What it adds to the weight.
     #[inline(always)]
     fn gain(self) -> i32 {
-        (if self.len() > 0 { 0 } else { self.from() }) - self.len()
+        (self.from() & -i32::from(self.len() <= 0)) - self.len()
     }
 }
 
@@ -203,9 +203,10 @@ impl<'a> Paths<'a> {
         if let Some(edits) = self.at_once(&block) {
             let (mut gain, mut flags) = (0, 0);
             for (edit, at) in edits.iter().zip(0..) {
-                let counts = (at < block.len() as i32) & (edit.0 < bound);
-                gain += if counts { edit.gain() } else { 0 };
-                flags |= if counts { edit.0 } else { 0 };
+                // Masks, with which the compiler makes vector code of this.
+                let mask = -i32::from((at < block.len() as i32) & (edit.0 < bound));
+                gain += edit.gain() & mask;
+                flags |= edit.0 & mask as u32;
             }
             if !Edit(flags).is_wide() & (weight != HEAVY) {
                 return u64::from(weight).wrapping_add_signed(gain.into());

@@ -58,6 +58,8 @@ impl Searcher<'_> {
             keys.sort_unstable_by_key(|&(key, _)| key);
             for keys in keys.chunks(PLACED_TOGETHER) {
                 hits.clear();
+                let starts = keys.iter().map(|&(key, _)| Position(key >> 1));
+                places.records[part].prefetch(starts, places.groups.of_records(part));
                 for &(key, cost) in keys {
                     hits.push(places.hit(part, key, len(pattern), cost)?);
                 }
@@ -69,9 +71,13 @@ impl Searcher<'_> {
         self.stream_occurrences(patterns, most, |source, part, ends| {
             let own = (source.pattern, part);
             emit(&mut keys, current.replace(own).filter(|&old| old != own))?;
-            for &end in ends {
-                let (start, is_turned) = turned[part].as_given(end - len(source.pattern)..end);
-                keys.push((key(start, source.reverse != is_turned), source.mismatches));
+            for ends in ends.chunks(PLACED_TOGETHER) {
+                turned[part].prefetch(ends);
+                let len = len(source.pattern);
+                keys.extend(ends.iter().map(|&end| {
+                    let (start, is_turned) = turned[part].as_given(end - len..end);
+                    (key(start, source.reverse != is_turned), source.mismatches)
+                }));
             }
             Ok(())
         })?;
