@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::junctions::{Edit, Exit, MOST_DROPS, ROW_BITS};
+use super::edits::{Edit, Exit, MOST_DROPS, ROW_BITS};
 use super::wide::WideJunction;
 use super::{
     BLOCK_PLACES, Block, HEAVY, NO_SEPARATOR, SUPERBLOCK_BLOCKS, block_of, context_letters,

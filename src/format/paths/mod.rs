@@ -8,18 +8,18 @@
 //! padding if k is low, and the first k - 1 letters of that state.
 
 mod check;
+mod edits;
 mod encode;
 mod junctions;
 mod wide;
 
 pub(crate) use self::encode::{Edge, Junction, PathsEncoder};
-pub(crate) use self::junctions::Exit;
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use self::junctions::Edit;
+use self::edits::{Edit, Exit};
 use super::ensure;
 use crate::Result;
 use crate::alphabet::{BASES_PER_WORD, LOW_BITS};
