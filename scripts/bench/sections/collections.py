@@ -4,7 +4,8 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..commands import BenchmarkError, Command, bash, log, run, shell
+from .. import agreement
+from ..commands import Command, bash, log, run, shell
 from ..context import Context, Kind, nanoseconds
 from ..datasets import Dataset
 from ..markdown import megabytes, number, pivot
@@ -40,8 +41,7 @@ def count(context: Context, dataset: Dataset, kind: Kind, length: int) -> Row:
         ways.append(FM_INDEX)
         total = sum(int(line.rpartition("\t")[2]) for line in run(query).splitlines())
         [peer] = context.search(FM_INDEX, dataset, [file])
-        if total != peer["total"]:
-            raise BenchmarkError(f"{file.name}: we count {total}, {FM_INDEX} {peer['total']}")
+        agreement.check(file.name, {OURS: peer | {"total": total}, FM_INDEX: peer})
 
     def timed(tool: str) -> list[float]:
         if tool == OURS:
