@@ -171,11 +171,16 @@ impl Plan {
         let places = found.states + self.k.max(31) * (self.pieces + found.junctions / 2);
         let paths = places * 3 / 8 + 24 * found.junctions + 2 * found.fork_rows;
         let dfa = found.states * 3 / 4 + 2 * found.large_weights + junction_bytes(found);
-        let spelling = found.states * 5 / 6 + 36 * found.landmarks;
+        let spelling = found.states * 2 / 3 + 20 * found.landmarks;
         let (table, colours) =
             (found.states, self.colours + 8 * found.landmarks + 4 * found.landmark_rows);
-        let steps =
-            [dfa + spelling + 2 * paths, paths + table * 7 / 4, 2 * table, colours + dfa / 2];
+        let steps = [
+            dfa + spelling + paths * 5 / 4,
+            2 * paths,
+            paths + table * 7 / 4,
+            2 * table,
+            colours + dfa / 2,
+        ];
         self.held_for_sampling()
             + 32 * found.landmarks
             + found.states / 8

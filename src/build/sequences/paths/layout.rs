@@ -10,7 +10,6 @@ use crate::format::dfa::Dfa;
 use crate::format::junctions::END;
 use crate::format::paths::{Edge, Junction, PathsEncoder};
 use crate::ids::RowId;
-use crate::succinct::serial::Encoder;
 
 /// The paths whose contexts a thread spells at a time, and the tasks that wait to be laid out.
 const TASK: usize = if cfg!(test) { 4 } else { 1 << 10 };
@@ -29,12 +28,13 @@ struct Layout<'a> {
     runs: Vec<(u8, u64)>,
 }
 
+/// Finishing the encoder copies it, so the DFA is best freed first.
 pub(super) fn encode(
     dfa: &Dfa<'_>,
     unitigs: &Unitigs,
     spelling: &Spelling,
     cover: &Cover,
-) -> Result<Encoder> {
+) -> Result<PathsEncoder> {
     let (encoder, k) = (PathsEncoder::new(dfa.k, cover.end.0)?, dfa.k as usize);
     let mut layout =
         Layout { dfa, unitigs: &unitigs.all, spelling, cover, encoder, done: 0, runs: Vec::new() };
@@ -51,7 +51,7 @@ pub(super) fn encode(
             layout.add_path(path, &kmer[..k - 1]);
         }
     }
-    Ok(layout.encoder.finish())
+    Ok(layout.encoder)
 }
 
 impl Layout<'_> {

@@ -63,6 +63,7 @@ pub(super) fn write(
     let paths = layout::encode(&dfa, &unitigs, &spelling, &cover)?;
     let (states, listed) = (dfa.matrix.states(), spelling.into_listed_places(&cover.firsts));
     drop(stored);
+    let paths = paths.finish();
     writer.section(Section::Paths, &paths)?;
     step.advance(1);
 
