@@ -105,7 +105,7 @@ fn a_limit_sends_the_build_through_the_disk_and_changes_no_byte() {
         Folder::with(&[("g.fa", &random::fasta(&[(); 20].map(|()| random::bases(rng, 50_000))))]);
     folder.ok("build g.fa -o ample.wdx");
     std::fs::create_dir(folder.path("temp")).unwrap();
-    let tight = "build g.fa -o tight.wdx --max-memory 21M --temp-dir temp";
+    let tight = "build g.fa -o tight.wdx --max-memory 20M --temp-dir temp";
     folder.ok(tight);
     assert!(folder.read("tight.wdx") == folder.read("ample.wdx"));
     folder
