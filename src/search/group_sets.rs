@@ -25,13 +25,6 @@ pub(crate) enum GroupsOfGenomes {
     Listed(Vec<u32>),
 }
 
-impl GroupsOfGenomes {
-    /// Whether it is plain that no two genomes share a group.
-    pub(crate) fn are_distinct(&self) -> bool {
-        matches!(self, Self::From(_))
-    }
-}
-
 impl Searcher<'_> {
     /// Where each part's sets come from, and room for sets. Put them back, to keep them for the next batch.
     pub(crate) fn take_group_sets(
@@ -50,6 +43,14 @@ impl Searcher<'_> {
 }
 
 impl Source {
+    /// The groups of its colour sets' genomes, if it is plain that no two genomes share one.
+    pub(crate) fn distinct_groups(&self) -> Option<&GroupsOfGenomes> {
+        match self {
+            Self::Stored(groups @ GroupsOfGenomes::From(_)) => Some(groups),
+            _ => None,
+        }
+    }
+
     fn of_parts(parts: &Parts, groups: &Groups) -> Result<Vec<Self>> {
         let source = |(at, part): (usize, crate::format::part::Part<'_>)| {
             let of_records = groups.of_records(at);

@@ -14,7 +14,7 @@ use crate::ids::Position;
 use crate::search::Searcher;
 use crate::search::approximate::sites::Wanted;
 use crate::search::cursor::{Cursor, Node};
-use crate::search::group_sets::{GroupSets, SetId, Source};
+use crate::search::group_sets::{GroupSets, GroupsOfGenomes, SetId, Source};
 
 /// The patterns times the groups that are taken together, which bounds the memory of their sets.
 const MOST_CELLS: usize = 1 << 22;
@@ -67,9 +67,17 @@ impl Searcher<'_> {
         let (groups, mut tally) = (self.parts.groups(grouping)?, std::mem::take(&mut self.tally));
         tally.counts.resize(groups.names.len(), 0);
         let (sources, mut sets) = self.take_group_sets(grouping)?;
-        let together = (MOST_CELLS / groups.names.len().max(1)).max(1);
-        for (patterns, first) in patterns.chunks(together).zip((0..).step_by(together)) {
-            let known = self.sets_that_count(patterns, &sources, &mut sets)?;
+        // A group of several genomes would count once.
+        let distinct: Option<Vec<_>> = sources.iter().map(Source::distinct_groups).collect();
+        let of_parts = distinct.filter(|_| self.matching.is_always_exact()).unwrap_or_default();
+        let together = match of_parts.is_empty() {
+            true => patterns.len(),
+            false => MOST_CELLS / groups.names.len().max(1),
+        };
+        for (patterns, first) in
+            patterns.chunks(together.max(1)).zip((0..).step_by(together.max(1)))
+        {
+            let known = self.sets_that_count(patterns, &of_parts, &mut sets)?;
             let others: Vec<_> = (0..patterns.len()).filter(|at| !known.contains_key(at)).collect();
             let letters: Vec<_> = others.iter().map(|&at| patterns[at].as_ref()).collect();
             let mut current = 0;
@@ -107,32 +115,31 @@ impl Searcher<'_> {
     fn sets_that_count(
         &mut self,
         patterns: &[impl AsRef<[u8]>],
-        sources: &[Source],
+        of_parts: &[&GroupsOfGenomes],
         sets: &mut GroupSets,
     ) -> Result<HashMap<usize, Vec<SetId>>> {
         let (mut known, mut unknown) = (HashMap::<_, Vec<_>>::new(), Vec::new());
         let has_kmers =
             patterns.iter().any(|pattern| pattern.as_ref().len() >= self.parts.k() as usize);
-        let all_have_sets = sources.iter().all(|source| matches!(source, Source::Stored(_)));
-        if !(self.matching.is_always_exact() && has_kmers && all_have_sets) {
+        if !has_kmers {
             return Ok(known);
         }
         sets.clear();
-        for (number, source) in sources.iter().enumerate() {
-            let (Source::Stored(groups), mut found) = (source, Vec::new()) else { continue };
+        for (number, groups) in of_parts.iter().enumerate() {
+            let mut found = Vec::new();
             self.seek(number, patterns, |sought| found.push(sought))?;
             let (part, mut reader) = (&self.dna[number], ColourReader::default());
+            let colour_sets = part.part.colour_sets()?;
             for sought in found {
                 let Cursor::Rows(node @ Node::Place(place), rows) = sought.cursor else {
                     unknown.push(sought.pattern);
                     continue;
                 };
-                let stored = part.part.colour_sets()?.filter(|_| rows == part.rows_of(node));
+                let stored = colour_sets.filter(|_| rows == part.rows_of(node));
                 let bounds = stored.map_or(&[][..], |stored| stored.read(place, &mut reader));
                 let genomes =
                     bounds.as_chunks().0.iter().map(|&[start, end]| u64::from(end - start));
-                // A group of several genomes would count once.
-                if genomes.sum::<u64>() == sought.count && groups.are_distinct() {
+                if genomes.sum::<u64>() == sought.count {
                     reach(Reached::CountedByColours);
                     known.entry(sought.pattern).or_default().push(sets.of_genomes(bounds, groups));
                 } else {
