@@ -12,8 +12,18 @@ pub(crate) fn memory_limit() -> u64 {
 
 /// What the machine could give now, if it tells.
 pub(crate) fn memory_available() -> Option<u64> {
-    let facts = fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes = facts.split_once("MemAvailable:")?.1.split_whitespace().next()?;
+    bytes_told("/proc/meminfo", "MemAvailable:")
+}
+
+/// How much of the files that this process has mapped lies on huge pages, as some file systems arrange.
+pub(crate) fn file_bytes_on_huge_pages() -> u64 {
+    bytes_told("/proc/self/smaps_rollup", "FilePmdMapped:").unwrap_or(0)
+}
+
+/// A figure that a file of the kernel gives in kilobytes.
+fn bytes_told(path: &str, label: &str) -> Option<u64> {
+    let facts = fs::read_to_string(path).ok()?;
+    let kilobytes = facts.split_once(label)?.1.split_whitespace().next()?;
     kilobytes.parse::<u64>().ok()?.checked_mul(1024)
 }
 

@@ -44,14 +44,6 @@ pub(crate) fn advise_huge_pages<T>(items: &[T]) {
     let _ = items;
 }
 
-/// How much of the files that this process has mapped lies on huge pages, as some file systems arrange.
-pub(crate) fn file_bytes_on_huge_pages() -> u64 {
-    let facts = std::fs::read_to_string("/proc/self/smaps_rollup").unwrap_or_default();
-    let kilobytes =
-        facts.split_once("FilePmdMapped:").and_then(|(_, rest)| rest.split_whitespace().next());
-    kilobytes.and_then(|number| number.parse::<u64>().ok()).map_or(0, |number| number << 10)
-}
-
 /// An empty vector with room for `capacity` items on huge pages, for arrays that are read at random.
 pub(crate) fn huge_vec<T>(capacity: usize) -> Vec<T> {
     let mut items = Vec::with_capacity(capacity);
