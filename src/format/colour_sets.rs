@@ -76,8 +76,8 @@ pub(crate) struct ColourSetsEncoder {
     next: Place,
     last: Vec<u32>,
     difference: Vec<u32>,
-    /// The set and the difference, as they would be stored.
-    coded: [Vec<u8>; 2],
+    /// The set or the difference of the next change, as it would be stored.
+    coded: Vec<u8>,
 }
 
 impl ColourSetsEncoder {
@@ -100,24 +100,24 @@ impl ColourSetsEncoder {
             // A difference is the likelier to be met again, and a whole set the quicker to read.
             let is_difference = self.difference.len() < bounds.len();
             let list = if is_difference { &self.difference } else { bounds };
-            encode_set(list, self.genomes, &mut self.coded[1]);
-            self.push_change(start, 1, is_difference);
+            encode_set(list, self.genomes, &mut self.coded);
+            self.push_change(start, is_difference);
         }
         let cells = (start.0.next_multiple_of(CELL_PLACES)..end.0).step_by(CELL_PLACES as usize);
         for (number, first) in cells.enumerate() {
             if number == 0 {
-                encode_set(bounds, self.genomes, &mut self.coded[0]);
+                encode_set(bounds, self.genomes, &mut self.coded);
             }
             self.cells.push(self.changes.len() as u64);
-            self.push_change(Place(first), 0, false);
+            self.push_change(Place(first), false);
         }
         self.last.clear();
         self.last.extend_from_slice(bounds);
     }
 
-    fn push_change(&mut self, place: Place, coded: usize, is_difference: bool) {
+    fn push_change(&mut self, place: Place, is_difference: bool) {
         let Self { sets, known, hasher, .. } = self;
-        let coded = &self.coded[coded][..];
+        let coded = &self.coded[..];
         let start = *known
             .entry(
                 hasher.hash_one(coded),

@@ -38,6 +38,11 @@ impl Match {
     }
 
     #[inline(always)]
+    pub(crate) fn of_rows(state: StateId, rows: Range<RowId>) -> Self {
+        Self { first_row: rows.start, end_row: rows.end, ..Self::of_states(state.only()) }
+    }
+
+    #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
         self.start >= self.end
     }
@@ -245,8 +250,7 @@ impl Dfa<'_> {
         let others =
             self.matrix.all_states().skip(1).take(if self.k == 1 { FAMILY as usize } else { 0 });
         let entered = others.map(|state| {
-            let rows =
-                Match { end_row: RowId(self.weights.get(state)), ..Match::of_states(state.only()) };
+            let rows = Match::of_rows(state, RowId(0)..RowId(self.weights.get(state)));
             self.follow_rows(rows, base)
         });
         let first_other = entered.filter(|rows| !rows.is_empty()).map(|rows| rows.first_row).min();

@@ -30,10 +30,10 @@ impl Searcher<'_> {
         let (mut queue, mut found) = (Queue::new(self, visit)?, Vec::new());
         for (batch, first) in patterns.chunks(SOUGHT_TOGETHER).zip((0..).step_by(SOUGHT_TOGETHER)) {
             found.clear();
-            for part in
-                (0..self.dna.len()).filter(|_| self.matching.may_be_exact()).collect::<Vec<_>>()
-            {
-                self.seek(part, batch, |sought| found.push((part, sought)))?;
+            if self.matching.may_be_exact() {
+                for part in 0..self.dna.len() {
+                    self.seek(part, batch, |sought| found.push((part, sought)))?;
+                }
             }
             found.sort_unstable_by_key(|(part, sought)| (sought.pattern, *part, sought.reversed));
             let mut exact = found.iter().peekable();

@@ -53,8 +53,7 @@ impl Paths<'_> {
         let weight = dfa.weights.get(state);
         let steps_alike = |(base, rows): (u8, std::ops::Range<u64>)| {
             let (first_row, end_row) = (RowId(rows.start), RowId(rows.end));
-            let expected = dfa
-                .follow_rows(Match { first_row, end_row, ..Match::of_states(state.only()) }, base);
+            let expected = dfa.follow_rows(Match::of_rows(state, first_row..end_row), base);
             match self.follow_rows(place, base, first_row..end_row) {
                 None => expected.is_empty() || expected.rows().is_empty(),
                 Some((head, rows)) => {

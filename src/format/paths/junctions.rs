@@ -50,7 +50,7 @@ impl<'a> Paths<'a> {
             .filter(|_| block.end.wrapping_sub(block.start) <= AT_ONCE)
     }
 
-    /// The same for its exits.
+    /// Starts to load the exits of a place's block, which must have come.
     #[inline(always)]
     pub(crate) fn prefetch_exits(&self, place: Place) {
         let first = self.first_of(List::Exits, block_of(place));

@@ -78,16 +78,9 @@ impl DnaPart<'_> {
     #[inline(always)]
     pub(crate) fn extend(&self, node: Node, rows: Range<RowId>, base: u8) -> Option<Range<RowId>> {
         match node {
-            Node::State(state) => {
-                let from = Match {
-                    first_row: rows.start,
-                    end_row: rows.end,
-                    ..Match::of_states(state.only())
-                };
-                Some(self.dfa.follow_rows(from, base))
-                    .filter(|next| !next.is_empty())
-                    .map(|next| next.rows())
-            }
+            Node::State(state) => Some(self.dfa.follow_rows(Match::of_rows(state, rows), base))
+                .filter(|next| !next.is_empty())
+                .map(|next| next.rows()),
             Node::Place(place) => self.paths.follow_rows(place, base, rows).map(|(_, rows)| rows),
         }
     }

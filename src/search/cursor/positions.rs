@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::{Cursor, Node};
 use crate::format::container::Section;
+use crate::format::dfa::Match;
 use crate::ids::{Place, Position, RowId, StateId};
 use crate::search::Searcher;
 use crate::search::dna_part::DnaPart;
@@ -206,9 +207,7 @@ impl<S: Copy + PartialEq, V: FnMut(S, usize, &[Position]) -> Result<()>> Queue<S
         match cursor {
             Cursor::Rows(node, rows) => add(*node, rows.clone(), left),
             Cursor::States(states) => {
-                for state in
-                    StateId::each(states.start..states.end.min(StateId(dfa.matrix.states())))
-                {
+                for state in dfa.states_of(Match::of_states(states.clone())) {
                     if *left == 0 {
                         break;
                     }

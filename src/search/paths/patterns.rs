@@ -203,10 +203,10 @@ impl Lane {
         );
         paths.prefetch_edits(place);
         paths.prefetch_edits(place + agreed as u64);
-        if agreed < len.min(REACH) {
+        self.agreed = agreed as u16;
+        if self.leaves_path() {
             paths.prefetch_exits(place + agreed as u64);
         }
-        self.agreed = agreed as u16;
     }
 
     #[inline(always)]

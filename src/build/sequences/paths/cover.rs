@@ -66,8 +66,7 @@ fn heaviest_first(
     spelling: &Spelling,
 ) -> Vec<(Reverse<u32>, u32, u32)> {
     let edges = unitigs.all.par_iter().enumerate().flat_map_iter(|(tail, unitig)| {
-        let all_rows =
-            Match { end_row: RowId(unitig.weight), ..Match::of_states(unitig.last.only()) };
+        let all_rows = Match::of_rows(unitig.last, RowId(0)..RowId(unitig.weight));
         let heads = (0..4).map(move |base| dfa.follow_rows(all_rows, base));
         heads.filter(|head| !head.is_empty()).map(move |head| {
             let rows = RowId::count(&head.rows()).try_into().unwrap_or(u32::MAX);
